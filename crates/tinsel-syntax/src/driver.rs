@@ -1,12 +1,14 @@
 //! The LR loop that builds a tree. It takes whole nodes from an older tree where it can, and has
 //! errors repaired, so it always ends with a tree of all the text.
 
+mod repairs;
+
 use rowan::{GreenNode, NodeOrToken, TextRange, TextSize};
 
 use crate::bnf::{RuleId, Symbol};
 use crate::layout::{Layout, Line};
 use crate::lr::Action;
-use crate::recovery::{Closing, Completion, Incident, Recovery, Repair, Step, is_misaligned};
+use crate::recovery::{Closing, Incident, is_misaligned};
 use crate::reuse::{Reuse, Reused, Situation};
 use crate::text::{Text, size};
 use crate::tokens::{Token, Tokens};
@@ -139,16 +141,9 @@ impl<'a> Driver<'a> {
                 Action::Reduce(rule) => self.reduce(rule),
                 Action::Accept => return Ok(()),
                 Action::Error => {
-                    self.stack.break_down();
-                    if self.allowance == 0 {
-                        let message =
-                            "there are too many syntax errors: the rest of the text is skipped";
-                        self.abandon(SyntaxError::limit(range, message.to_owned()));
+                    if self.recover().is_break() {
                         return Ok(());
                     }
-                    let (repair, incident) = self.recovery().repair();
-                    self.apply(repair, incident);
-                    self.close_blocks();
                 }
             }
             if self.stack.depth() > limits.nesting {
@@ -191,22 +186,6 @@ impl<'a> Driver<'a> {
         }
     }
 
-    fn close_blocks(&mut self) {
-        let start = self.token.range.start();
-        while let [closing, rest @ ..] = self.closings
-            && closing.before <= start
-        {
-            self.closings = rest;
-            if closing.before == start && self.allowance > 0 {
-                self.stack.break_down();
-                match self.recovery().close(closing) {
-                    Some((repair, incident)) => self.apply(repair, incident),
-                    None => self.resume(self.stack.depth(), start),
-                }
-            }
-        }
-    }
-
     fn take_old_node(&mut self, action: Action) -> bool {
         let start = self.token.range.start();
         let situation = Situation {
@@ -233,82 +212,5 @@ impl<'a> Driver<'a> {
         self.tokens.seek(start + node.text_len());
         self.advance();
         true
-    }
-
-    fn recovery(&mut self) -> Recovery<'a, '_> {
-        let floor = self.incidents.last().map(|incident| incident.applied.end());
-        Recovery::new(
-            self.parser,
-            self.text,
-            &mut self.tokens,
-            self.stack.entries(),
-            &self.layout,
-            self.token,
-            floor,
-        )
-    }
-
-    fn record(&mut self, incident: Incident) {
-        self.allowance = self.allowance.saturating_sub(incident.weight);
-        self.incidents.push(incident);
-    }
-
-    fn apply(&mut self, repair: Repair<'a>, mut incident: Incident) {
-        self.resume(repair.depth, repair.resume_at);
-        self.layout = repair.layout;
-        if let Some(token) = repair.substitute {
-            while let Action::Reduce(rule) =
-                self.parser.table.action(self.stack.top().context.state, token)
-            {
-                self.reduce(rule);
-            }
-            self.stack.shift_empty(Kind::Missing(Symbol::Token(token)));
-        }
-        incident.size += self.complete(repair.steps);
-        if let Some(symbol) = repair.extra {
-            self.stack.shift_empty(Kind::Missing(symbol));
-            incident.size += 1;
-        }
-        self.record(incident);
-    }
-
-    /// Keeps `depth` symbols, and skips the tokens between them and the one at `start`.
-    fn resume(&mut self, depth: usize, start: TextSize) {
-        self.stack.truncate(depth);
-        self.tokens.seek(self.stack.top().range.end());
-        self.read();
-        while self.token.range.start() < start {
-            self.stack.add_filler(self.token.id, self.tokens.text(self.token.range));
-            self.read();
-        }
-        self.stack.group_skipped();
-    }
-
-    /// Takes up to `steps` steps towards the end of the start symbol. Returns how many insert.
-    fn complete(&mut self, steps: usize) -> usize {
-        let mut completion = Completion::new(self.parser);
-        let mut inserted = 0;
-        for _ in 0..steps {
-            let states = self.stack.entries().iter().rev().map(|entry| entry.context.state);
-            match completion.next(states) {
-                Some(Step::Insert(symbol)) => {
-                    self.stack.shift_empty(Kind::Missing(symbol));
-                    inserted += 1;
-                }
-                Some(Step::Reduce(rule)) => self.reduce(rule),
-                None => break,
-            }
-        }
-        inserted
-    }
-
-    /// Skips all the text that is not on the stack, without reading it.
-    fn abandon(&mut self, error: SyntaxError) {
-        let rest = TextRange::new(self.stack.top().range.end(), size(self.text.len()));
-        self.stack.truncate(self.stack.depth());
-        self.stack.add_filler(self.parser.lexer.invalid(), &self.text.slice(rest));
-        self.stack.group_skipped();
-        self.complete(usize::MAX);
-        self.incidents.push(Incident::abandoned(error, rest));
     }
 }

@@ -23,6 +23,7 @@ pub mod spec;
 mod text;
 mod tokens;
 mod tree;
+mod trial;
 
 pub use rowan::{GreenNode, GreenNodeData, GreenToken, GreenTokenData, TextRange, TextSize};
 

@@ -8,7 +8,7 @@ use parking_lot::Mutex;
 use rowan::{GreenNode, GreenToken, TextSize};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
-use tinsel_rules::NodeRef;
+use tinsel_value::NodeRef;
 
 use crate::graft::Grafts;
 use crate::occurrences::Memos;

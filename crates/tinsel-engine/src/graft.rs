@@ -3,7 +3,7 @@
 use parking_lot::Mutex;
 use rowan::{GreenToken, TextSize};
 use rustc_hash::FxHashMap;
-use tinsel_rules::Value;
+use tinsel_value::Value;
 
 use crate::forest::{Entry, NodeData, NodeIndex, Role};
 use crate::{Kind, Label, Node, NodeId};

@@ -66,7 +66,7 @@ impl<'a> Invalidation<'a> {
     }
 
     /// Touches a slot for one argument, with no guess at the reach.
-    pub fn touch_argument(&mut self, node: Node<'_>, slot: Slot, argument: &tinsel_rules::Value) {
+    pub fn touch_argument(&mut self, node: Node<'_>, slot: Slot, argument: &tinsel_value::Value) {
         let found = self.state.occurrences.find(node, slot, argument);
         self.plan.reaches_far |= found.is_some();
         self.plan.touched.extend(found);

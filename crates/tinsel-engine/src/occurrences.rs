@@ -12,7 +12,7 @@ use parking_lot::Mutex;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 use salsa::{Database, Durability, Setter};
 use smallvec::SmallVec;
-use tinsel_rules::Value;
+use tinsel_value::Value;
 
 use crate::forest::NodeIndex;
 use crate::store::Handle;

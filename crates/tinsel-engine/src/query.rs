@@ -9,7 +9,7 @@ use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 
 use salsa::Database;
-use tinsel_rules::{Fault, Limits, Value};
+use tinsel_value::{Fault, Limits, Value};
 
 use crate::occurrences::{Occurrence, Ticket, Tier};
 use crate::store::{Handle, State};

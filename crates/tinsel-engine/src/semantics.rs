@@ -3,7 +3,7 @@
 use std::any::Any;
 
 use rowan::{GreenNodeData, GreenTokenData, TextRange, TextSize};
-use tinsel_rules::{Limits, Value};
+use tinsel_value::{Limits, Value};
 
 use crate::{Change, Context, Invalidation, Kind, Label, Node, Outcome, Slot};
 

@@ -10,8 +10,8 @@ use std::hash::BuildHasher;
 
 use dashmap::DashMap;
 use rustc_hash::{FxBuildHasher, FxHashMap};
-use tinsel_rules::Value;
-use tinsel_rules::fixpoint::{self, Blocked, Iteration};
+use tinsel_value::Value;
+use tinsel_value::fixpoint::{self, Blocked, Iteration};
 
 use crate::{Component, Context, Key, Node, Outcome, Readers, Slot, Trouble};
 

@@ -6,7 +6,7 @@ use std::sync::atomic::AtomicBool;
 use parking_lot::{RwLock, RwLockReadGuard};
 use rowan::{GreenNodeData, TextRange, TextSize};
 use salsa::{Database, Durability};
-use tinsel_rules::Value;
+use tinsel_value::Value;
 
 use crate::forest::{Document, NodeData, NodeIndex, Role};
 use crate::heat::Heat;

@@ -1,6 +1,7 @@
 //! A checked grammar. Every implicit rule is spelled out, so each inner attribute occurrence of a
 //! production has exactly one [`Rule`].
 
+pub use tinsel_ids::{AdtId, RuleId, VariantId};
 use tinsel_syntax::spec::{ChildId, ProductionId, Spec, SymbolId};
 use tinsel_syntax::{TextRange, index};
 use typed_index_collections::TiVec;
@@ -15,13 +16,7 @@ index! {
     /// One declared attribute, on all the symbols that its declaration names.
     pub struct AttributeId(u16);
 }
-index! { pub struct RuleId(u32); }
 index! { pub struct FunctionId(u16); }
-index! {
-    /// An `enum` or a `struct`.
-    pub struct AdtId(u16);
-}
-index! { pub struct VariantId(u16); }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Span {

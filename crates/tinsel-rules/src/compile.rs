@@ -15,8 +15,8 @@ pub(crate) use self::calls::Lambda;
 use self::pattern::Pattern;
 use crate::machine::{Code, Frame, Machine, Routine};
 use crate::shortcut::Read;
-use crate::value::Items;
 use crate::{Eval, Source, Value, with_stack};
+use tinsel_value::Items;
 
 #[derive(Clone, Copy)]
 pub(crate) struct Compiler<'a> {
@@ -37,7 +37,7 @@ impl Compiler<'_> {
     fn expr(self, expr: &Expr) -> Code {
         with_stack(|| match expr {
             Expr::Unknown => Code::Constant(Value::Unknown),
-            Expr::Literal(literal) => Code::Constant(Value::literal(literal)),
+            Expr::Literal(literal) => Code::Constant(constant(literal)),
             Expr::Variable(variable) => Code::Variable((*variable).into()),
             Expr::Interpolate(parts) => self.interpolate(parts, Value::Unknown),
             Expr::List(elements) => construct(self.exprs(elements), Value::list),
@@ -267,4 +267,16 @@ fn read(machine: &mut Machine, frame: &mut [Value], source: Source, arguments: &
     let mut values = Frame::new();
     eval_all(machine, frame, arguments, &mut values)?;
     machine.host()?.read(source, &values)
+}
+
+/// The value that a literal denotes.
+pub(crate) fn constant(literal: &tinsel_grammar::Literal) -> Value {
+    use tinsel_grammar::Literal;
+    match literal {
+        Literal::Int(value) => Value::Int(*value),
+        Literal::Rational(value) => Value::rational(value.clone()),
+        Literal::Float(value) => Value::float(*value),
+        Literal::Bool(value) => Value::bool(*value),
+        Literal::String(value) => Value::string(value),
+    }
 }

@@ -4,12 +4,7 @@ use std::cmp::Ordering;
 
 use tinsel_grammar::{AttributeId, ChildId, FunctionId, ProductionId, RuleId};
 
-use crate::{Fold, Report, Value};
-
-/// An evaluator's name for a node. Only that evaluator can make sense of it, and no result may
-/// depend on its number: [`Host::compare`] gives the order.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct NodeRef(pub u64);
+use crate::{Fold, NodeRef, Report, Value};
 
 /// The rule read an occurrence that has no value, because it waits on a cycle or did not converge.
 /// The rule stops at once, so each such occurrence waits on exactly one other, whatever was asked

@@ -7,7 +7,7 @@ use smallvec::SmallVec;
 use tinsel_grammar::FunctionId;
 
 use crate::shortcut::Read;
-use crate::value::production_name;
+use crate::show::{Show, production_name};
 use crate::{
     Eval, Failure, FaultKind, Host, NodeRef, Nodes, Program, Run, Stuck, Value, with_stack,
 };

@@ -9,7 +9,6 @@ mod driver;
 mod editor;
 mod error;
 mod host;
-mod index;
 mod layout;
 mod lexer;
 mod lr;
@@ -26,6 +25,7 @@ mod tree;
 mod trial;
 
 pub use rowan::{GreenNode, GreenNodeData, GreenToken, GreenTokenData, TextRange, TextSize};
+pub use tinsel_ids::index;
 
 pub use crate::error::{BuildError, Conflict, ConflictKind, Limits, SyntaxError};
 pub use crate::host::{HostLexer, HostToken};

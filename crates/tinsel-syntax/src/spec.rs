@@ -1,5 +1,6 @@
 //! What a parser is built from: tokens, and productions with regular right sides.
 
+pub use tinsel_ids::{ChildId, ProductionId};
 use typed_index_collections::TiVec;
 
 use crate::index;
@@ -11,15 +12,6 @@ index! {
 index! {
     /// A nonterminal that the author wrote. The first is the start symbol.
     pub struct SymbolId(u16);
-}
-index! {
-    /// A production that the author wrote.
-    pub struct ProductionId(u16);
-}
-index! {
-    /// A symbol on a production's right side, counted from the left. Under a repetition it stands
-    /// for all the elements that it matches.
-    pub struct ChildId(u16);
 }
 
 #[derive(Clone, Debug, Default)]

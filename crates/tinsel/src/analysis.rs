@@ -2,7 +2,7 @@
 
 mod report;
 
-use tinsel_schedule::{Answer, Reason};
+use tinsel_analysis::{Answer, Reason};
 
 use crate::{Diagnostic, Language, Note, Severity};
 
@@ -163,7 +163,7 @@ impl Language {
     /// ```
     pub fn analyze(&self) -> Analysis {
         let compiled = self.compiled();
-        let found = tinsel_schedule::Analysis::new(
+        let found = tinsel_analysis::Analysis::new(
             &compiled.program,
             &compiled.parser,
             self.analysis_steps(),
@@ -194,7 +194,7 @@ impl Language {
             found.tables.extra_dependencies,
             found.tables.visit_sequences,
         ];
-        let row = |tinsel_schedule::Row { subject, entries }| Row { subject, entries };
+        let row = |tinsel_analysis::Row { subject, entries }| Row { subject, entries };
         Analysis {
             findings: findings.into_iter().map(|it| self.finding(it)).collect(),
             tables: tables.into_iter().map(|rows| rows.into_iter().map(row).collect()).collect(),
@@ -207,7 +207,7 @@ impl Language {
     /// than the whole analysis, and gives up sooner.
     pub(crate) fn circularity_warning(&self) -> Option<Diagnostic> {
         let (compiled, steps) = (self.compiled(), self.analysis_steps().min(WARNING_STEPS));
-        let found = tinsel_schedule::faulty_cycle(&compiled.program, &compiled.parser, steps)?;
+        let found = tinsel_analysis::faulty_cycle(&compiled.program, &compiled.parser, steps)?;
         let notes = self.finding(found.finding).notes;
         let message = match found.witness {
             Some(text) => {
@@ -222,16 +222,16 @@ impl Language {
         Some(Diagnostic { notes, hint: Some(hint.to_owned()), ..warning })
     }
 
-    fn finding(&self, found: tinsel_schedule::Finding) -> Finding {
+    fn finding(&self, found: tinsel_analysis::Finding) -> Finding {
         let (reason, notes) =
             found.reason.map(|Reason { message, notes }| (message, notes)).unzip();
         let answer = (found.answer != Answer::Undecided).then_some(found.answer == Answer::Yes);
         Finding { answer, reason, notes: self.notes(notes.unwrap_or_default()) }
     }
 
-    pub(crate) fn notes(&self, notes: Vec<tinsel_schedule::Note>) -> Vec<Note> {
+    pub(crate) fn notes(&self, notes: Vec<tinsel_analysis::Note>) -> Vec<Note> {
         let locate =
-            |it: tinsel_schedule::Note| Note { message: it.text, location: self.locate(it.span) };
+            |it: tinsel_analysis::Note| Note { message: it.text, location: self.locate(it.span) };
         notes.into_iter().map(locate).collect()
     }
 }

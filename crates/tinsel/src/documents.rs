@@ -8,7 +8,7 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use parking_lot::RwLock;
 use rustc_hash::FxHashMap;
 use salsa::Database;
-use tinsel_demand::Tuning;
+use tinsel_incremental::Tuning;
 use tinsel_syntax::TextRange;
 
 use crate::backend::{Backend, Tree};
@@ -40,7 +40,7 @@ pub struct Edited {
 /// Clones are handles to the same documents. Always pass the database that they were made in.
 #[derive(Clone)]
 pub struct Documents {
-    pub(crate) inner: tinsel_demand::Documents,
+    pub(crate) inner: tinsel_incremental::Documents,
     registry: Arc<Registry>,
     /// Counts openings and closings, for the host's queries to depend on.
     roster: Roster,
@@ -62,12 +62,12 @@ struct Registry {
 #[derive(Default)]
 struct Open {
     by_id: BTreeMap<DocumentId, Record>,
-    by_node: FxHashMap<tinsel_demand::NodeId, DocumentId>,
+    by_node: FxHashMap<tinsel_incremental::NodeId, DocumentId>,
 }
 
 #[derive(Clone)]
 pub(crate) struct Record {
-    pub(crate) node: tinsel_demand::NodeId,
+    pub(crate) node: tinsel_incremental::NodeId,
     pub(crate) path: Arc<str>,
     language: usize,
 }
@@ -79,7 +79,7 @@ impl Documents {
     }
 
     pub(crate) fn with_tuning(db: &dyn Database, tuning: Tuning) -> Documents {
-        let inner = tinsel_demand::Documents::new(db, tuning);
+        let inner = tinsel_incremental::Documents::new(db, tuning);
         Documents { inner, registry: Arc::default(), roster: Roster::new(db, 0) }
     }
 
@@ -164,7 +164,7 @@ impl Documents {
         self.registry.open.read_recursive().by_id.get(&id).cloned().ok_or(Error::ClosedDocument)
     }
 
-    pub(crate) fn id_of(&self, node: tinsel_demand::NodeId) -> DocumentId {
+    pub(crate) fn id_of(&self, node: tinsel_incremental::NodeId) -> DocumentId {
         self.registry.open.read_recursive().by_node[&node]
     }
 
@@ -232,7 +232,7 @@ impl<'a> View<'a> {
 
     /// Does `work`, and also gives the rules that ran meanwhile, in the order in which they ended.
     pub fn record_rules<T>(self, work: impl FnOnce() -> T) -> (T, Vec<RuleRun<'a>>) {
-        struct Stop<'a>(&'a tinsel_demand::Documents);
+        struct Stop<'a>(&'a tinsel_incremental::Documents);
         impl Drop for Stop<'_> {
             fn drop(&mut self) {
                 self.0.log_rules(false);
@@ -247,7 +247,7 @@ impl<'a> View<'a> {
         )
     }
 
-    pub(crate) fn inner(self) -> tinsel_demand::View<'a> {
-        tinsel_demand::View { db: self.db, documents: &self.documents.inner }
+    pub(crate) fn inner(self) -> tinsel_incremental::View<'a> {
+        tinsel_incremental::View { db: self.db, documents: &self.documents.inner }
     }
 }

@@ -3,9 +3,10 @@
 use std::fmt;
 use std::sync::Arc;
 
+use tinsel_analysis::Online;
 use tinsel_grammar::FunctionId;
+use tinsel_once::{Detail, Once, Trace};
 use tinsel_rules::{Attributed, NodeRef};
-use tinsel_schedule::{Detail, Once, Online, Trace};
 use tinsel_syntax::SyntaxError;
 
 use crate::backend::{Backend, Tree};
@@ -125,7 +126,7 @@ impl Batch {
         start: impl FnOnce(&Once<'_>, &[Input]),
     ) -> Batch {
         let compiled = language.compiled();
-        let mut tree = tinsel_schedule::Tree::new(Arc::clone(&compiled.program), detail);
+        let mut tree = tinsel_once::Tree::new(Arc::clone(&compiled.program), detail);
         let inputs = sources.into_iter().map(|source| {
             let root = tree.add(&compiled.parser, source.path(), source.text().to_owned());
             Input { id: DocumentId::fresh(), source, errors: tree.errors(root).to_vec(), root }
@@ -149,7 +150,7 @@ impl Batch {
     ) -> Batch {
         let (owner, compiled) = (Owner::new(language), language.compiled());
         let (path, text, externs) = (source.path(), source.text(), &*owner.externs);
-        let input = tinsel_schedule::Input { path, text, externs };
+        let input = tinsel_analysis::Input { path, text, externs };
         let Some(outcome) = online.run(&compiled.program, &compiled.parser, input, trace) else {
             return Batch::on_tree(language, strategy, vec![source], Detail::Full, |_, _| {});
         };

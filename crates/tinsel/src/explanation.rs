@@ -1,8 +1,8 @@
 //! Why an attribute has its value, and which rules ran.
 
-use tinsel_demand::Subject;
+use tinsel_analysis::rule_name;
 use tinsel_grammar::{RuleId, Target};
-use tinsel_schedule::rule_name;
+use tinsel_incremental::Subject;
 
 use crate::backend::{Backend, Tree};
 use crate::{Document, Error, Location, Node, Value, View};
@@ -60,7 +60,7 @@ impl<'a> Dependency<'a> {
         explain(self.node.tree, &self.subject)
     }
 
-    fn new(tree: Tree<'a>, read: tinsel_demand::Read) -> Dependency<'a> {
+    fn new(tree: Tree<'a>, read: tinsel_incremental::Read) -> Dependency<'a> {
         let grammar = tree.language.grammar();
         let show = |value: &tinsel_rules::Value| format!("{:?}", tree.value(value.clone()));
         let (node, mut name) = match &read.subject {
@@ -112,7 +112,7 @@ fn explain<'a>(tree: Tree<'a>, subject: &Subject) -> Result<Explanation<'a>, Err
 }
 
 impl<'a> RuleRun<'a> {
-    pub(crate) fn new(view: View<'a>, run: tinsel_demand::RuleRun) -> Option<RuleRun<'a>> {
+    pub(crate) fn new(view: View<'a>, run: tinsel_incremental::RuleRun) -> Option<RuleRun<'a>> {
         let id = view.documents.id_of(view.inner().document_node(run.node));
         Some(RuleRun::at(Document::live(view, id).ok()?.tree.node(run.node), run.rule))
     }

@@ -8,8 +8,8 @@ use rustc_hash::FxHashMap;
 use salsa::Database;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
-use tinsel_demand::Externs;
 use tinsel_grammar::{Function, FunctionId, Grammar};
+use tinsel_incremental::Externs;
 use tinsel_rules::Value;
 
 use crate::Error;

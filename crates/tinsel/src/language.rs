@@ -4,8 +4,8 @@ use std::fmt;
 use std::path::Path;
 use std::sync::{Arc, OnceLock};
 
-use tinsel_demand::Compiled;
 use tinsel_grammar::{Grammar, Span};
+use tinsel_incremental::Compiled;
 use tinsel_rules::Program;
 
 use crate::diagnostic::normalize;

@@ -6,8 +6,8 @@ use std::sync::Arc;
 
 use serde::Serialize;
 use serde::de::DeserializeOwned;
-use tinsel_demand::Compiled;
 use tinsel_grammar::Span;
+use tinsel_incremental::Compiled;
 use tinsel_rules::{Program, resolve_path};
 
 use crate::Lexeme;
@@ -132,7 +132,7 @@ impl Loader {
             parser.set_lexer(Arc::new(move |text| adapter.tokens(text)));
         }
         let grammar = Arc::new(grammar);
-        let may_cycle = tinsel_schedule::may_cycle(&grammar);
+        let may_cycle = tinsel_analysis::may_cycle(&grammar);
         let program =
             Arc::new(Program::new(Arc::clone(&grammar), &may_cycle, self.limits.of_rules()));
         let compiled = Compiled {

@@ -7,9 +7,9 @@ mod svg;
 use std::collections::VecDeque;
 
 use rustc_hash::FxHashMap;
+use tinsel_analysis::{ProductionEnd, TreeEnd};
 use tinsel_grammar::{AttributeId, AttributeKind, Cardinality, Grammar, Production, SymbolId};
 use tinsel_rules::Part;
-use tinsel_schedule::{ProductionEnd, TreeEnd};
 
 use crate::{Decorated, Language, Node};
 
@@ -62,7 +62,7 @@ enum CellKind {
 
 /// An item, and one of its cells.
 type End = (usize, usize);
-type Arrow = tinsel_schedule::Arrow<End>;
+type Arrow = tinsel_analysis::Arrow<End>;
 
 impl Picture {
     /// For Graphviz.
@@ -102,7 +102,7 @@ impl Decorated<'_> {
         if pending.is_empty() {
             let grammar = tree.language.grammar();
             let arrows =
-                tree.read(|tree| tinsel_schedule::tree_arrows(grammar, tree, self.top.node));
+                tree.read(|tree| tinsel_analysis::tree_arrows(grammar, tree, self.top.node));
             figure.add_arrows(&arrows, &ends);
         } else {
             figure.caption = Some(format!("The top {MOST_ITEMS} nodes and tokens, without arrows"));
@@ -137,7 +137,7 @@ impl Language {
             let head = &*grammar.symbols[production.head].name;
             name.is_none_or(|name| name == head || production.name.as_deref() == Some(name))
         };
-        let arrows = tinsel_schedule::production_arrows(grammar);
+        let arrows = tinsel_analysis::production_arrows(grammar);
         let wanted = grammar.productions.iter().zip(&arrows).filter(|(it, _)| is_wanted(it));
         let figures: Vec<_> =
             wanted.map(|(it, arrows)| Figure::of_production(grammar, it, arrows)).collect();
@@ -149,7 +149,7 @@ impl Figure {
     fn of_production(
         grammar: &Grammar,
         production: &Production,
-        arrows: &[tinsel_schedule::Arrow<ProductionEnd>],
+        arrows: &[tinsel_analysis::Arrow<ProductionEnd>],
     ) -> Figure {
         let mut figure = Figure { caption: Some(production.display.clone()), ..Figure::default() };
         let attributes =
@@ -208,7 +208,7 @@ impl Figure {
 
     fn add_arrows<Key: Eq + std::hash::Hash>(
         &mut self,
-        arrows: &[tinsel_schedule::Arrow<Key>],
+        arrows: &[tinsel_analysis::Arrow<Key>],
         ends: &FxHashMap<Key, End>,
     ) {
         self.arrows.extend(arrows.iter().filter_map(|it| {

@@ -2,7 +2,7 @@
 
 use std::sync::OnceLock;
 
-use tinsel_schedule::{Online, Reason, Schedule};
+use tinsel_analysis::{Online, Reason, Schedule};
 
 use crate::{Error, Language, Strategy};
 

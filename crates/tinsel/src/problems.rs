@@ -1,8 +1,8 @@
 //! Words and places for what parsing and evaluation found. No strategy's order of work shows in them.
 
+use tinsel_analysis::rule_name;
 use tinsel_grammar::{Cardinality, Grammar, RuleId, Target};
 use tinsel_rules::{Fault, NodeRef, Part, Place, Problem, Report, Shape};
-use tinsel_schedule::rule_name;
 use tinsel_syntax::{SyntaxError, TextRange};
 
 use crate::backend::Tree;

@@ -1,7 +1,7 @@
 //! The order in which a strategy evaluates.
 
+use tinsel_once::{Trace, Tracer};
 use tinsel_rules::{Attributed, NodeRef};
-use tinsel_schedule::{Trace, Tracer};
 
 use crate::{Document, Error, Evaluation, Language, Source, Strategy};
 
@@ -32,7 +32,11 @@ pub(crate) fn ask(language: &Language, tree: &dyn Attributed, root: NodeRef) {
     tree.problems(root);
 }
 
-pub(crate) fn demand(view: tinsel_demand::View<'_>, document: Document<'_>, trace: &mut Trace<'_>) {
+pub(crate) fn demand(
+    view: tinsel_incremental::View<'_>,
+    document: Document<'_>,
+    trace: &mut Trace<'_>,
+) {
     view.documents.log_rules(true);
     ask(document.language(), &view, document.root);
     let tracer = Tracer::new(document.language().grammar(), &view, &document.text());

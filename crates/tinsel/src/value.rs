@@ -9,7 +9,7 @@ use std::fmt;
 
 use serde::de::DeserializeOwned;
 use tinsel_grammar::Type;
-use tinsel_rules::{Nodes, View};
+use tinsel_rules::{Nodes, Show, View};
 
 pub(crate) use self::de::Deserializer;
 pub(crate) use self::from_rust::{arguments_from_rust, from_rust};

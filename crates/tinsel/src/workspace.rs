@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use parking_lot::Mutex;
 use salsa::DatabaseImpl;
-use tinsel_demand::Tuning;
+use tinsel_incremental::Tuning;
 
 use crate::{
     Decorated, Diagnostic, Document, DocumentId, Documents, Edited, Error, Language, Node, View,

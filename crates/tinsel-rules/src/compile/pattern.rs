@@ -22,7 +22,7 @@ impl Pattern {
         match pattern {
             grammar::Pattern::Wildcard => Pattern::Wildcard,
             grammar::Pattern::Bind(variable) => Pattern::Bind((*variable).into()),
-            grammar::Pattern::Literal(literal) => Pattern::Constant(Value::literal(literal)),
+            grammar::Pattern::Literal(literal) => Pattern::Constant(super::constant(literal)),
             grammar::Pattern::Tuple(fields) => Pattern::Fields(None, all(fields)),
             grammar::Pattern::Option(None) => Pattern::Constant(Value::None),
             grammar::Pattern::Option(Some(content)) => {

@@ -9,8 +9,8 @@ use tinsel_grammar::{BinaryOp, Type};
 use super::int;
 use super::strings::read;
 use crate::machine::Machine;
-use crate::value::Exact;
 use crate::{Eval, Value};
+use tinsel_value::Exact;
 
 const INT_OVERFLOW: &str = "the result does not fit an `Int`";
 const DIVISION_BY_ZERO: &str = "division by zero";

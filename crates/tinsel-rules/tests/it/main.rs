@@ -1,2 +1,1 @@
-mod fixpoint;
-mod values;
+mod paths;

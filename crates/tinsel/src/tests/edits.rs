@@ -6,7 +6,7 @@ use std::fmt::Write;
 use std::path::{Path, PathBuf};
 
 use fastrand::Rng;
-use tinsel_demand::Tuning;
+use tinsel_incremental::Tuning;
 
 use super::mutate::{self, Edit};
 use crate::{Document, DocumentId, Language, Source, Strategy, Workspace};

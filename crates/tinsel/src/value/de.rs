@@ -9,7 +9,7 @@ use serde::de::{
     self, DeserializeOwned, DeserializeSeed, Deserializer as _, IntoDeserializer, Visitor,
 };
 use tinsel_grammar::Grammar;
-use tinsel_rules::{Nodes, Value, View, with_stack};
+use tinsel_rules::{Nodes, Show, Value, View, with_stack};
 
 use crate::Error;
 use crate::backend::Tree;

@@ -1,0 +1,324 @@
+//! Sets and maps: Bagwell's hash array mapped tries, 16 slots wide.
+//!
+//! A slot holds an entry or a deeper branch. An entry is a set's element, or a map's pair. No branch
+//! holds a lone entry, so equal tables have the same shape, however they were built. One recursion,
+//! [`Merge`], does every update, and passes over the branches that its operands share.
+
+use std::slice;
+
+use super::Value;
+use super::object::{Body, Head, Items, Summary};
+
+/// The level at which a hash is used up.
+const LEVELS: u32 = 16;
+
+impl Value {
+    /// Unknown elements are left out.
+    pub fn set(elements: impl IntoIterator<Item = Value>) -> Value {
+        Kind::Set.build(elements.into_iter().filter(|element| !element.is_unknown()))
+    }
+
+    /// A later entry wins, and one with an unknown key is left out.
+    pub fn map(entries: impl IntoIterator<Item = (Value, Value)>) -> Value {
+        let known = entries.into_iter().filter(|(key, _)| !key.is_unknown());
+        Kind::Map.build(known.map(|(key, value)| Value::pair(key, value)))
+    }
+
+    /// A map's value for a key, or a set's own copy of an element.
+    #[inline(always)]
+    pub fn get(&self, key: &Value) -> Option<&Value> {
+        let (kind, mut bitmap, mut slots) = match self.open()? {
+            (Head::Set(bitmap), slots) => (Kind::Set, bitmap, slots),
+            (Head::Map(bitmap), slots) => (Kind::Map, bitmap, slots),
+            _ => return None,
+        };
+        let mut hash = key.digest();
+        let entry = loop {
+            let bit = 1 << (hash & 15);
+            if bitmap & bit == 0 {
+                return None;
+            }
+            let slot = &slots[(bitmap & (bit - 1)).count_ones() as usize];
+            match slot.open() {
+                Some((Head::Branch(below), items)) => (bitmap, slots) = (below, items),
+                Some((Head::Bucket, entries)) => break kind.find(entries, key)?,
+                _ => break kind.find(slice::from_ref(slot), key)?,
+            }
+            hash >>= 4;
+        };
+        if kind == Kind::Map { entry.fields().get(1) } else { Some(entry) }
+    }
+
+    /// A rule's `get` of a map, or `contains` of a set. It is unknown if the table is, or if a key
+    /// with unknown parts is not found.
+    #[inline]
+    pub fn lookup(&self, key: &Value) -> Value {
+        match (Kind::of(self), self.get(key)) {
+            (None, _) => Value::Unknown,
+            (_, None) if key.is_partial() => Value::Unknown,
+            (Some(Kind::Set), found) => Value::bool(found.is_some()),
+            (Some(Kind::Map), found) => Value::option(found.cloned()),
+        }
+    }
+
+    /// A set with an element, or a map with a pair.
+    pub fn with_entry(&self, entry: Value) -> Value {
+        match Kind::of(self) {
+            Some(kind) if !kind.key(&entry).is_unknown() => self.merge(&entry, Operation::Union),
+            _ => self.clone(),
+        }
+    }
+
+    /// A set without an element, or a map without a key.
+    pub fn without(&self, key: &Value) -> Value {
+        match Kind::of(self) {
+            Some(Kind::Map) => {
+                self.merge(&Value::pair(key.clone(), Value::None), Operation::Difference)
+            }
+            _ => self.merge(key, Operation::Difference),
+        }
+    }
+
+    /// Of two sets, or of two maps, where the second wins.
+    pub fn union(&self, other: &Value) -> Value {
+        if self.is_empty() { other.clone() } else { self.merge_table(other, Operation::Union) }
+    }
+
+    pub fn difference(&self, other: &Value) -> Value {
+        self.merge_table(other, Operation::Difference)
+    }
+
+    pub fn intersection(&self, other: &Value) -> Value {
+        self.merge_table(other, Operation::Intersection)
+    }
+
+    pub fn is_set(&self) -> bool {
+        Kind::of(self) == Some(Kind::Set)
+    }
+
+    pub fn is_map(&self) -> bool {
+        Kind::of(self) == Some(Kind::Map)
+    }
+
+    fn merge(&self, entry: &Value, operation: Operation) -> Value {
+        let Some(kind) = Kind::of(self) else { return Value::Unknown };
+        Merge { kind, operation }.root(self, kind.node(entry, 0))
+    }
+
+    fn merge_table(&self, other: &Value, operation: Operation) -> Value {
+        let Some(kind) = Kind::of(self) else { return Value::Unknown };
+        Merge { kind, operation }.root(self, Node::root(other))
+    }
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Kind {
+    Set,
+    Map,
+}
+
+impl Kind {
+    #[inline]
+    fn of(table: &Value) -> Option<Kind> {
+        match (table, table.open()) {
+            (Value::EmptySet, _) | (_, Some((Head::Set(_), _))) => Some(Kind::Set),
+            (Value::EmptyMap, _) | (_, Some((Head::Map(_), _))) => Some(Kind::Map),
+            _ => None,
+        }
+    }
+
+    #[inline]
+    fn key(self, entry: &Value) -> &Value {
+        if self == Kind::Map { entry.fields().first().unwrap_or(entry) } else { entry }
+    }
+
+    #[inline(always)]
+    fn find<'a>(self, entries: &'a [Value], key: &Value) -> Option<&'a Value> {
+        entries.iter().find(|entry| self.key(entry) == key)
+    }
+
+    /// A slot seen as a node of the given level. An entry is a node with itself in one slot.
+    fn node(self, slot: &Value, level: u32) -> Node<'_> {
+        match slot.open() {
+            Some((Head::Branch(bitmap), slots)) => Node { bitmap, slots },
+            Some((Head::Bucket, slots)) => Node { bitmap: 0, slots },
+            _ => Node { bitmap: bit(self.key(slot).digest(), level), slots: slice::from_ref(slot) },
+        }
+    }
+
+    fn root(self, bitmap: u16, slots: Items) -> Value {
+        match (self, bitmap) {
+            (Kind::Set, 0) => Value::EmptySet,
+            (Kind::Map, 0) => Value::EmptyMap,
+            (Kind::Set, _) => object(Head::Set(bitmap), slots),
+            (Kind::Map, _) => object(Head::Map(bitmap), slots),
+        }
+    }
+
+    /// Builds a table bottom up, from its entries sorted by the path to their slots.
+    fn build(self, entries: impl Iterator<Item = Value>) -> Value {
+        let mut entries: Vec<_> = entries.map(|entry| (self.key(&entry).digest(), entry)).collect();
+        entries.sort_by_key(|(hash, _)| hash.reverse_bits());
+        let (bitmap, slots) = self.build_level(&mut entries, 0);
+        self.root(bitmap, slots)
+    }
+
+    fn build_level(self, entries: &mut [(u64, Value)], level: u32) -> (u16, Items) {
+        let mut slots = Vec::new();
+        if level == LEVELS {
+            for (_, entry) in entries.iter_mut().rev() {
+                if self.find(&slots, self.key(entry)).is_none() {
+                    slots.push(std::mem::take(entry));
+                }
+            }
+            return (0, slots.into());
+        }
+        let (mut bitmap, mut slots) = (0, Vec::<(u16, Value)>::new());
+        for group in entries.chunk_by_mut(|a, b| bit(a.0, level) == bit(b.0, level)) {
+            let bit = bit(group[0].0, level);
+            let slot = match group {
+                [(_, entry)] => Some(std::mem::take(entry)),
+                _ => branch(self.build_level(group, level + 1)),
+            };
+            bitmap |= bit;
+            slots.extend(slot.map(|slot| (bit, slot)));
+        }
+        slots.sort_unstable_by_key(|(bit, _)| *bit);
+        (bitmap, slots.into_iter().map(|(_, slot)| slot).collect())
+    }
+}
+
+fn bit(hash: u64, level: u32) -> u16 {
+    1 << (hash.wrapping_shr(4 * level) & 15)
+}
+
+fn is_entry(slot: &Value) -> bool {
+    !matches!(slot.open(), Some((Head::Branch(_) | Head::Bucket, _)))
+}
+
+/// The slot for a node below the root. A bucket has no bitmap.
+fn branch((bitmap, mut slots): (u16, Items)) -> Option<Value> {
+    match &slots[..] {
+        [] => None,
+        [only] if is_entry(only) => slots.pop(),
+        _ => Some(object(if bitmap == 0 { Head::Bucket } else { Head::Branch(bitmap) }, slots)),
+    }
+}
+
+/// The hash is the sum of the entries', so it does not depend on their order.
+fn object(head: Head, slots: Items) -> Value {
+    let summary = slots.iter().fold(Summary::default(), |total, slot| {
+        let part = match slot.object() {
+            Some(object) if !is_entry(slot) => object.summary(),
+            _ => Summary {
+                hash: slot.digest(),
+                size: slot.size(),
+                len: 1,
+                partial: slot.is_partial(),
+            },
+        };
+        total.with(part, total.hash.wrapping_add(part.hash))
+    });
+    summary.of(Body::Items(head, slots))
+}
+
+#[derive(Clone, Copy)]
+struct Node<'a> {
+    bitmap: u16,
+    slots: &'a [Value],
+}
+
+impl Node<'_> {
+    fn root(table: &Value) -> Node<'_> {
+        match table.open() {
+            Some((Head::Set(bitmap) | Head::Map(bitmap), slots)) => Node { bitmap, slots },
+            _ => Node { bitmap: 0, slots: &[] },
+        }
+    }
+
+    fn has(self, bitmap: u16, slots: &[Value]) -> bool {
+        self.bitmap == bitmap
+            && self.slots.len() == slots.len()
+            && self.slots.iter().zip(slots).all(|(a, b)| a.is_identical(b))
+    }
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Operation {
+    Union,
+    Difference,
+    Intersection,
+}
+
+#[derive(Clone, Copy)]
+struct Merge {
+    kind: Kind,
+    operation: Operation,
+}
+
+impl Merge {
+    fn root(self, table: &Value, other: Node) -> Value {
+        let node = Node::root(table);
+        let (bitmap, slots) = self.nodes(node, other, 0);
+        if node.has(bitmap, &slots) { table.clone() } else { self.kind.root(bitmap, slots) }
+    }
+
+    fn nodes(self, left: Node, right: Node, level: u32) -> (u16, Items) {
+        let mut pending = left.bitmap | right.bitmap;
+        let (mut bitmap, mut slots) = (0, Items::with_capacity(pending.count_ones() as usize));
+        let (mut lefts, mut rights) = (left.slots.iter(), right.slots.iter());
+        while pending != 0 {
+            let bit = 1 << pending.trailing_zeros();
+            pending ^= bit;
+            let a = if left.bitmap & bit != 0 { lefts.next() } else { None };
+            let b = if right.bitmap & bit != 0 { rights.next() } else { None };
+            if let Some(slot) = self.slots(a, b, level + 1) {
+                bitmap |= bit;
+                slots.push(slot);
+            }
+        }
+        (bitmap, slots)
+    }
+
+    #[inline]
+    fn slots(self, left: Option<&Value>, right: Option<&Value>, level: u32) -> Option<Value> {
+        match (left, right, self.operation) {
+            (Some(left), Some(right), _) => self.both(left, right, level),
+            (only, None, Operation::Union | Operation::Difference)
+            | (None, only, Operation::Union) => only.cloned(),
+            _ => None,
+        }
+    }
+
+    fn both(self, left: &Value, right: &Value, level: u32) -> Option<Value> {
+        let same_key = || self.kind.key(left) == self.kind.key(right);
+        if left.is_identical(right) || is_entry(left) && is_entry(right) && same_key() {
+            return match self.operation {
+                Operation::Difference => None,
+                Operation::Union if self.kind == Kind::Map => Some(right.clone()),
+                _ => Some(left.clone()),
+            };
+        }
+        let (a, b) = (self.kind.node(left, level), self.kind.node(right, level));
+        let (bitmap, slots) = if level == LEVELS {
+            (0, self.buckets(a.slots, b.slots))
+        } else {
+            self.nodes(a, b, level)
+        };
+        if a.has(bitmap, &slots) {
+            Some(left.clone())
+        } else if b.has(bitmap, &slots) {
+            Some(right.clone())
+        } else {
+            branch((bitmap, slots))
+        }
+    }
+
+    fn buckets(self, left: &[Value], right: &[Value]) -> Items {
+        let wanted = self.operation == Operation::Intersection;
+        let shared = |entry: &Value| self.kind.find(right, self.kind.key(entry)).is_some();
+        let kept = left.iter().filter(|entry| shared(entry) == wanted);
+        let added = if self.operation == Operation::Union { right } else { &[] };
+        kept.chain(added).cloned().collect()
+    }
+}

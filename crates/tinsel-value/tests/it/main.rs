@@ -1,0 +1,2 @@
+mod fixpoint;
+mod values;

@@ -83,6 +83,7 @@ impl Declarations {
         self.grammar.extensions =
             extensions.map(|it| it.value().trim_start_matches(['*', '.']).to_owned()).collect();
         self.grammar.files = sources.files.clone();
+        self.grammar.imports = sources.imports.clone();
     }
 
     /// Whether there is a syntax error in this text, or in the unit around it.

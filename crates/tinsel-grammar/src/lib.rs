@@ -27,5 +27,6 @@ pub use diagnostic::Diagnostic;
 pub use expr::*;
 pub use load::{Loaded, load};
 pub use model::*;
-pub use sources::Imports;
+pub use sources::{Import, Imports, beside};
+pub use syntax::literal::quote;
 pub use tinsel_syntax::spec::{ChildId, ProductionId, SymbolId, TokenId};

@@ -41,6 +41,8 @@ pub struct Grammar {
     pub name: String,
     pub extensions: Vec<String>,
     pub files: TiVec<FileId, File>,
+    /// The quoted path of each `import`, and the file that it names.
+    pub imports: Vec<(Span, FileId)>,
     pub syntax: Spec,
     pub symbols: TiVec<SymbolId, Symbol>,
     pub productions: TiVec<ProductionId, Production>,

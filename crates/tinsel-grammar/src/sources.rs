@@ -9,9 +9,26 @@ use crate::syntax::ast::{self, Node};
 use crate::syntax::{self, Kind, Parse, SyntaxNode, is_name_part};
 use crate::{Diagnostic, File, FileId, Span, catalogue};
 
-/// Gives the text of a file, or why there is none. The path is that of the importing file's folder
-/// joined with the one written.
-pub type Imports<'a> = dyn FnMut(&str) -> Result<String, String> + 'a;
+/// Finds the file that an import names, or says why there is none. If that file has been read under
+/// another path, it gives that path again, and the file is not added twice.
+pub type Imports<'a> = dyn FnMut(Import<'_>) -> Result<File, String> + 'a;
+
+/// An `import` line whose file is wanted.
+#[derive(Clone, Copy, Debug)]
+pub struct Import<'a> {
+    /// The path of the file that holds the line.
+    pub importer: &'a str,
+    pub written: &'a str,
+    /// The importer's folder joined with what is written, with `..` resolved by the text alone.
+    pub path: &'a str,
+}
+
+impl Import<'_> {
+    /// The file at [`Import::path`].
+    pub fn found(self, text: impl Into<String>) -> File {
+        File { path: self.path.to_owned(), text: text.into() }
+    }
+}
 
 pub(crate) struct Sources {
     pub(crate) files: TiVec<FileId, File>,
@@ -122,9 +139,8 @@ impl Reader {
 
     fn import(&mut self, span: Span, written: &str, imports: &mut Imports) {
         let path = beside(&self.files[span.file].path, written);
-        if let Some(file) = self.files.position(|file| normalize(&file.path) == path) {
-            self.links.push((span, file));
-            return self.check_cycle(span, file);
+        if let Some(file) = self.find(&path) {
+            return self.import_again(span, file);
         }
         if self.open.len() > limits::IMPORT_DEPTH {
             return self.give_up(limits::exceeded(span, limits::IMPORT_DEPTH, "nested imports"));
@@ -132,8 +148,11 @@ impl Reader {
         if self.files.len() == limits::FILES {
             return self.give_up(limits::exceeded(span, limits::FILES, "files"));
         }
-        match imports(&path) {
-            Ok(text) => {
+        match imports(Import { importer: &self.files[span.file].path, written, path: &path }) {
+            Ok(found) if let Some(file) = self.find(&normalize(&found.path)) => {
+                self.import_again(span, file);
+            }
+            Ok(File { path, text }) => {
                 self.links.push((span, self.files.next_key()));
                 self.add(path, text, imports);
             }
@@ -144,7 +163,12 @@ impl Reader {
         }
     }
 
-    fn check_cycle(&mut self, span: Span, file: FileId) {
+    fn find(&self, path: &str) -> Option<FileId> {
+        self.files.position(|file| normalize(&file.path) == path)
+    }
+
+    fn import_again(&mut self, span: Span, file: FileId) {
+        self.links.push((span, file));
         if let Some(first) = self.open.iter().position(|open| *open == file) {
             let cycle = self.open[first..].iter().chain([&file]);
             let paths: Vec<_> = cycle.map(|file| self.files[*file].path.as_str()).collect();
@@ -161,7 +185,7 @@ impl Reader {
 const SEPARATORS: &[char] = if cfg!(windows) { &['/', '\\'] } else { &['/'] };
 
 /// The path that `written` means in the file `importer`.
-fn beside(importer: &str, written: &str) -> String {
+pub fn beside(importer: &str, written: &str) -> String {
     match importer.rfind(SEPARATORS) {
         Some(end) if !std::path::Path::new(written).has_root() => {
             normalize(&format!("{}/{written}", &importer[..end]))
@@ -171,7 +195,7 @@ fn beside(importer: &str, written: &str) -> String {
 }
 
 /// Resolves `.` and `..` by the text alone.
-pub(crate) fn normalize(path: &str) -> String {
+fn normalize(path: &str) -> String {
     let mut parts: Vec<&str> = Vec::new();
     for part in path.split(SEPARATORS) {
         match part {

@@ -1,5 +1,8 @@
 //! From a grammar's files to a [`Language`].
 
+mod bundle;
+mod reader;
+
 use std::ops::Range;
 use std::path::Path;
 use std::sync::Arc;
@@ -8,7 +11,7 @@ use serde::Serialize;
 use serde::de::DeserializeOwned;
 use tinsel_grammar::Span;
 use tinsel_incremental::Compiled;
-use tinsel_rules::{Program, resolve_path};
+use tinsel_rules::Program;
 
 use crate::Lexeme;
 use crate::externs::{Binding, Bindings};
@@ -29,6 +32,7 @@ use crate::{Call, Diagnostic, Error, Language, Limits, Note, Source, diagnostic}
 #[must_use]
 pub struct Loader {
     files: Vec<Source>,
+    forbids_disk: bool,
     encoding: Option<String>,
     limits: Limits,
     functions: Vec<Binding>,
@@ -40,6 +44,19 @@ impl Loader {
     /// compiles a grammar and its imports into a program.
     pub fn file(mut self, path: &str, text: impl Into<String>) -> Loader {
         self.files.push(Source::new(path, text));
+        self
+    }
+
+    /// Forbids reading from disk. A file that was not [supplied](Loader::file) is then an error
+    /// wherever the program runs, and not only outside the folder that happens to hold it.
+    ///
+    /// ```
+    /// let loader = tinsel::Language::loader().without_disk();
+    /// let error = loader.file("main.ag", r#"import "words.ag";"#).load("main.ag").unwrap_err();
+    /// assert!(error.to_string().contains("cannot import `words.ag`"));
+    /// ```
+    pub fn without_disk(mut self) -> Loader {
+        self.forbids_disk = true;
         self
     }
 
@@ -107,18 +124,12 @@ impl Loader {
         path: impl AsRef<Path>,
         mut guard: impl FnMut(&Path) -> Result<(), String>,
     ) -> Result<Language, Error> {
-        let main = self.source(path.as_ref(), &mut guard)?;
-        let mut diagnostics = Vec::from_iter(main.warning());
-        let mut import = |path: &str| match self.source(Path::new(path), &mut guard) {
-            Ok(source) => {
-                diagnostics.extend(source.warning());
-                Ok(source.text().to_owned())
-            }
-            Err(Error::Read { cause, .. }) => Err(cause),
-            Err(other) => Err(other.to_string()),
-        };
+        let mut reader = self.reader(&mut guard);
+        let main = reader.main(path.as_ref())?;
+        let limits = self.limits.of_syntax();
         let loaded =
-            tinsel_grammar::load(main.path(), main.text(), &mut import, &self.limits.of_syntax());
+            tinsel_grammar::load(main.path(), main.text(), &mut |it| reader.import(it), &limits);
+        let mut diagnostics = reader.into_warnings();
 
         let sources: Vec<_> =
             loaded.files.into_iter().map(|file| Source::new(&file.path, file.text)).collect();
@@ -141,20 +152,6 @@ impl Loader {
             externs: Arc::new(Bindings::new(grammar, self.functions)?),
         };
         Ok(Language::new(compiled, sources, diagnostics, self.limits.analysis_steps as u64))
-    }
-
-    pub(crate) fn source(
-        &self,
-        path: &Path,
-        guard: &mut dyn FnMut(&Path) -> Result<(), String>,
-    ) -> Result<Source, Error> {
-        let wanted = resolve_path("", &path.to_string_lossy());
-        let supplied = self.files.iter().rfind(|file| resolve_path("", file.path()) == wanted);
-        if let Some(supplied) = supplied {
-            return Ok(supplied.clone());
-        }
-        guard(path).map_err(|cause| Error::Read { path: path.display().to_string(), cause })?;
-        Source::read(path, self.encoding.as_deref())
     }
 }
 

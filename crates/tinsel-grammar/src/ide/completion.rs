@@ -5,7 +5,8 @@ use rowan::{TextRange, TextSize};
 
 use super::{Analysis, Category};
 use crate::findings::{CURSOR, Candidates, Findings, candidates};
-use crate::sources::{Sources, normalize};
+use crate::sources::{Import, Sources};
+use crate::syntax::literal::unquote;
 use crate::syntax::{DECLARATION_KEYWORDS, Kind, is_name_part};
 use crate::{FileId, load};
 
@@ -47,9 +48,12 @@ impl Analysis {
         files[file]
             .text
             .replace_range(std::ops::Range::<usize>::from(word), &format!("{CURSOR}{ending}"));
-        let mut imports = |path: &str| {
-            let file = files.iter().find(|file| normalize(&file.path) == path);
-            file.map(|file| file.text.clone()).ok_or_else(String::new)
+        let mut imports = |import: Import<'_>| {
+            let found = self.sources.imports.iter().find(|(line, _)| {
+                files[line.file].path == import.importer
+                    && unquote(self.sources.text(*line)) == import.written
+            });
+            found.map(|(_, file)| files[*file].clone()).ok_or_else(String::new)
         };
         let sources = Sources::read(&files.raw[0].path, &files.raw[0].text, &mut imports);
         if begins_declaration(&sources) {

@@ -45,7 +45,7 @@ pub(crate) fn unquote(text: &str) -> String {
 }
 
 /// A literal as it is written.
-pub(crate) fn quote(value: &str) -> String {
+pub fn quote(value: &str) -> String {
     let escaped = value.chars().map(|c| match c {
         '"' | '\\' => format!("\\{c}"),
         _ if c.is_control() => c.escape_default().to_string(),

@@ -14,10 +14,10 @@ pub(crate) fn files(fixture: &str) -> Vec<(&str, &str)> {
 
 pub(crate) fn importer<'a>(
     files: &'a [(&str, &str)],
-) -> impl FnMut(&str) -> Result<String, String> + 'a {
-    |path| {
-        let file = files.iter().find(|(name, _)| *name == path);
-        file.map(|(_, text)| text.to_string()).ok_or("no such file".to_owned())
+) -> impl FnMut(tinsel_grammar::Import<'_>) -> Result<tinsel_grammar::File, String> + 'a {
+    |import| {
+        let file = files.iter().find(|(name, _)| *name == import.path);
+        file.map(|(_, text)| import.found(*text)).ok_or("no such file".to_owned())
     }
 }
 

@@ -116,7 +116,7 @@ fn number_of_rules() {
 fn imports_that_never_end() {
     let import = "import \"more/next.ag\";";
     let loaded =
-        tinsel_grammar::load("main.ag", import, &mut |_| Ok(import.to_owned()), &Limits::default());
+        tinsel_grammar::load("main.ag", import, &mut |it| Ok(it.found(import)), &Limits::default());
     let messages: Vec<_> = loaded.diagnostics.iter().map(|it| it.message.as_str()).collect();
     assert_eq!(messages, ["more than 64 nested imports"]);
 }

@@ -111,9 +111,10 @@ fn a_child_occurs_as_often_as_its_groups_say() {
 #[test]
 fn a_file_is_found_beside_its_importer_and_read_once() {
     let mut asked = Vec::new();
-    let mut imports = |path: &str| {
-        asked.push(path.to_owned());
-        Ok(if path.ends_with("a.ag") { r#"import "../b.ag";"# } else { r#"B = "b";"# }.to_owned())
+    let mut imports = |import: tinsel_grammar::Import<'_>| {
+        asked.push(import.path.to_owned());
+        let is_first = import.path.ends_with("a.ag");
+        Ok(import.found(if is_first { r#"import "../b.ag";"# } else { r#"B = "b";"# }))
     };
     let main = r#"import "parts/a.ag"; import "./b.ag"; S = B;"#;
     let loaded = tinsel_grammar::load("lang/main.ag", main, &mut imports, &Limits::default());

@@ -37,7 +37,7 @@ impl Language {
     }
 
     fn load(text: &str, limits: Limits) -> Language {
-        let mut imports = |_: &str| Ok(MINIPASCAL_EDITOR.to_owned());
+        let mut imports = |it: tinsel_grammar::Import<'_>| Ok(it.found(MINIPASCAL_EDITOR));
         let loaded = tinsel_grammar::load("test.ag", text, &mut imports, &Default::default());
         let Some((grammar, parser)) = loaded.language else { panic!("{:#?}", loaded.diagnostics) };
         let may_cycle = may_cycle(&grammar);

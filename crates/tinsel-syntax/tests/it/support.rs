@@ -37,13 +37,13 @@ impl Language {
     fn shipped(name: &str) -> Language {
         let folder =
             Path::new(env!("CARGO_MANIFEST_DIR")).join("../../test-data/languages").join(name);
-        let mut read =
+        let read =
             |file: &str| std::fs::read_to_string(folder.join(file)).map_err(|it| it.to_string());
         let main = format!("{name}.ag");
         Language::of(tinsel_grammar::load(
             &main,
             &read(&main).unwrap(),
-            &mut read,
+            &mut |import| Ok(import.found(read(import.path)?)),
             &Limits::default(),
         ))
     }

@@ -67,12 +67,9 @@ impl Loader {
         path: impl AsRef<Path>,
         mut guard: impl FnMut(&Path) -> Result<(), String>,
     ) -> Result<GrammarIndex, Error> {
-        let main = self.source(path.as_ref(), &mut guard)?;
-        let mut import = |path: &str| {
-            let source = self.source(Path::new(path), &mut guard);
-            source.map(|source| source.text().to_owned()).map_err(|error| error.to_string())
-        };
-        let analysis = inner::Analysis::new(main.path(), main.text(), &mut import);
+        let mut reader = self.reader(&mut guard);
+        let main = reader.main(path.as_ref())?;
+        let analysis = inner::Analysis::new(main.path(), main.text(), &mut |it| reader.import(it));
         let sources = analysis.files().iter().map(|it| Source::new(&it.path, &*it.text)).collect();
         Ok(GrammarIndex { analysis, sources })
     }

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use serde_json::{Value, json};
 use tinsel::ColumnUnit;
 
-use crate::{semantic_tokens, uri};
+use crate::{Identity, semantic_tokens, uri};
 
 const ENCODINGS: [(&str, ColumnUnit); 3] =
     [("utf-16", ColumnUnit::Utf16), ("utf-8", ColumnUnit::Utf8), ("utf-32", ColumnUnit::Scalar)];
@@ -45,7 +45,7 @@ impl Capabilities {
     }
 
     /// A grammar may gain any attribute at a reload, so none of this depends on it.
-    pub(crate) fn of_server(&self, has_language: bool) -> Value {
+    pub(crate) fn of_server(&self, identity: Identity<'_>, has_language: bool) -> Value {
         let mut capabilities = json!({
             "positionEncoding": self.encoding,
             "textDocumentSync": { "openClose": true, "change": 2, "save": true },
@@ -68,7 +68,7 @@ impl Capabilities {
         }
         json!({
             "capabilities": capabilities,
-            "serverInfo": { "name": "tinsel", "version": env!("CARGO_PKG_VERSION") },
+            "serverInfo": { "name": identity.name, "version": identity.version },
         })
     }
 }

@@ -7,9 +7,9 @@ use std::collections::{BTreeMap, BTreeSet, HashMap, VecDeque};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::mpsc::Receiver;
 
+use lsp_types::{DiagnosticRelatedInformation, DiagnosticSeverity, PublishDiagnosticsParams};
 use tinsel::{Diagnostic, DocumentId, Error, Location, Severity, View};
 
-use crate::proto;
 use crate::server::Server;
 use crate::service::grammar::{loader, main_file};
 use crate::state::{Capture, Content};
@@ -70,7 +70,7 @@ impl Publisher<'_> {
         }
     }
 
-    fn send(&mut self, capture: &Capture, path: &str, diagnostics: &[proto::Diagnostic]) {
+    fn send(&mut self, capture: &Capture, path: &str, diagnostics: &[lsp_types::Diagnostic]) {
         let uri = capture.uri(path);
         self.notify(&uri, capture.buffers.get(path).and_then(|it| it.version), diagnostics);
         self.shown.insert(path.to_owned(), uri);
@@ -82,8 +82,10 @@ impl Publisher<'_> {
         }
     }
 
-    fn notify(&self, uri: &str, version: Option<i64>, diagnostics: &[proto::Diagnostic]) {
-        let params = proto::PublishDiagnosticsParams { uri, version, diagnostics };
+    fn notify(&self, uri: &str, version: Option<i32>, diagnostics: &[lsp_types::Diagnostic]) {
+        let mut diagnostics = diagnostics.to_vec();
+        diagnostics.iter_mut().for_each(|it| it.source = Some(self.server.identity.name.to_owned()));
+        let params = PublishDiagnosticsParams { uri: uri.into(), version, diagnostics };
         self.server.client.notify("textDocument/publishDiagnostics", params);
     }
 }
@@ -92,7 +94,7 @@ fn of_document(
     capture: &Capture,
     view: View<'_>,
     id: DocumentId,
-) -> Result<Vec<proto::Diagnostic>, Error> {
+) -> Result<Vec<lsp_types::Diagnostic>, Error> {
     let document = view.document(id)?;
     let (path, all) = (document.path(), std::cell::LazyCell::new(|| view.documents()));
     let locate = |location: &Location| {
@@ -111,7 +113,7 @@ fn of_document(
 }
 
 /// By path. Every open file has an entry.
-fn of_grammars(capture: &Capture) -> BTreeMap<String, Vec<proto::Diagnostic>> {
+fn of_grammars(capture: &Capture) -> BTreeMap<String, Vec<lsp_types::Diagnostic>> {
     let mut by_path: BTreeMap<_, _> =
         capture.grammars().map(|source| (source.path().to_owned(), Vec::new())).collect();
     for main in BTreeSet::from_iter(capture.grammars().map(|source| main_file(capture, source))) {
@@ -137,24 +139,29 @@ fn of_grammars(capture: &Capture) -> BTreeMap<String, Vec<proto::Diagnostic>> {
 fn convert(
     diagnostic: Diagnostic,
     path: &str,
-    locate: &dyn Fn(&Location) -> Option<proto::Location>,
-) -> proto::Diagnostic {
+    locate: &dyn Fn(&Location) -> Option<lsp_types::Location>,
+) -> lsp_types::Diagnostic {
     let Diagnostic { severity, code, message, location, notes, hint, .. } = diagnostic;
-    let related = |at: &Location, message| Some(proto::Related { location: locate(at)?, message });
+    let related = |at: &Location, message| Some(DiagnosticRelatedInformation { location: locate(at)?, message });
     let (range, elsewhere) = match &*location.file == path {
         true => (locate(&location).map(|it| it.range), None),
         false => (None, related(&location, message.clone())),
     };
     let notes = notes.into_iter().filter_map(|note| related(&note.location, note.message));
-    proto::Diagnostic {
+    let related: Vec<_> = elsewhere.into_iter().chain(notes).collect();
+    let message = match hint {
+        Some(hint) => format!("{message}\nhelp: {hint}"),
+        None => message,
+    };
+    lsp_types::Diagnostic {
         range: range.unwrap_or_default(),
-        severity: if severity == Severity::Error { 1 } else { 2 },
-        code,
-        source: "tinsel",
-        message: match hint {
-            Some(hint) => format!("{message}\nhelp: {hint}"),
-            None => message,
-        },
-        related_information: elsewhere.into_iter().chain(notes).collect(),
+        severity: Some(match severity {
+            Severity::Error => DiagnosticSeverity::Error,
+            _ => DiagnosticSeverity::Warning,
+        }),
+        code: Some(code.into()),
+        message: message.into(),
+        related_information: (!related.is_empty()).then_some(related),
+        ..lsp_types::Diagnostic::default()
     }
 }

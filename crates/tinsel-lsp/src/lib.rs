@@ -8,8 +8,9 @@
 
 mod capabilities;
 mod diagnostics;
+mod kinds;
+mod lenient;
 mod markdown;
-mod proto;
 mod reload;
 mod requests;
 mod semantic_tokens;
@@ -23,6 +24,8 @@ mod uri;
 use std::io::{BufRead, Write};
 use std::path::Path;
 
+use tinsel::Language;
+
 use crate::reload::Watch;
 use crate::transport::Client;
 
@@ -35,6 +38,16 @@ pub enum Ending {
     Abrupt,
 }
 
+/// What the server tells its client that it is called.
+#[derive(Clone, Copy, Debug)]
+pub struct Identity<'a> {
+    /// Also the source of its diagnostics.
+    pub name: &'a str,
+    pub version: &'a str,
+}
+
+const TINSEL: Identity<'static> = Identity { name: "tinsel", version: env!("CARGO_PKG_VERSION") };
+
 /// Serves one client until it leaves. Without a grammar, every document is taken for an `.ag` file.
 ///
 /// Fails, before it reads a message, if the grammar does not load.
@@ -44,9 +57,29 @@ pub fn serve(
     output: impl Write + Send,
 ) -> Result<Ending, tinsel::Error> {
     let (watch, language) = grammar.map(Watch::start).transpose()?.unzip();
-    Ok(std::thread::scope(|scope| {
+    Ok(session(TINSEL, watch, language, &mut input, output))
+}
+
+/// As [`serve`], for a language that is loaded already. Its files are never read again.
+pub fn serve_language(
+    language: Language,
+    identity: Identity<'_>,
+    mut input: impl BufRead,
+    output: impl Write + Send,
+) -> Ending {
+    session(identity, None, Some(language), &mut input, output)
+}
+
+fn session(
+    identity: Identity<'_>,
+    watch: Option<Watch>,
+    language: Option<Language>,
+    input: &mut dyn BufRead,
+    output: impl Write + Send,
+) -> Ending {
+    std::thread::scope(|scope| {
         let (client, outbox) = Client::new();
         scope.spawn(move || transport::write_all(outbox, output));
-        server::run(&mut input, &client, watch, language)
-    }))
+        server::run(input, &client, identity, watch, language)
+    })
 }

@@ -1,6 +1,7 @@
 //! A request, from its arrival to its response.
 
 mod handlers;
+mod pending;
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
@@ -11,6 +12,8 @@ use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
+use self::pending::Patience;
+pub(crate) use self::pending::Pending;
 use crate::capabilities::Capabilities;
 use crate::server::Server;
 use crate::service::Service;
@@ -18,7 +21,7 @@ use crate::service::document::DocumentService;
 use crate::service::grammar::GrammarService;
 use crate::state::Content;
 use crate::transport::{Failure, to_json};
-use crate::{proto, uri};
+use crate::{lenient, uri};
 
 /// Gives the result as JSON text.
 type Route = fn(&Job, &Server<'_>) -> Result<String, Failure>;
@@ -65,9 +68,12 @@ impl Job {
             "initialize" => Failure(ErrorCode::InvalidRequest, "already initialized".to_owned()),
             _ => Failure(ErrorCode::MethodNotFound, format!("there is no method `{method}`")),
         })?;
-        let path = uri::to_path(&<proto::DocumentParams>::deserialize(&params)?.text_document.uri);
+        let document = <lenient::DocumentParams>::deserialize(&params)?.text_document;
+        let path = uri::to_path(&document.uri.0);
         let revision = server.state.lock().buffer(&path)?.revision;
         let is_cancelled = server.client.begin(id.clone());
+        let is_at_cursor = params.get("position").is_some() || params.get("context").is_some();
+        server.pending.begin(id.clone(), if is_at_cursor { Patience::CURSOR } else { Patience::VIEW });
         Ok(Job { id, route, params, path, revision, is_cancelled })
     }
 
@@ -77,6 +83,7 @@ impl Job {
             let internal = || Failure(ErrorCode::InternalError, "internal error".to_owned());
             server.client.finish(&self.id, result.unwrap_or_else(|_| Err(internal())));
         }
+        server.pending.end(&self.id);
     }
 
     /// An edit waits for the readers of a snapshot, so the result is serialized after the reading.

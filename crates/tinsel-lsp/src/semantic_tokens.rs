@@ -2,9 +2,9 @@
 
 use std::ops::Range;
 
+use lsp_types::{Position, SemanticToken, SemanticTokens};
 use tinsel::ide::Category;
 
-use crate::proto::{Position, SemanticTokens};
 use crate::service::Service;
 
 pub(crate) const LEGEND: [&str; 14] = [
@@ -24,7 +24,7 @@ pub(crate) const LEGEND: [&str; 14] = [
     "type",
 ];
 
-fn token_type(category: Category) -> Option<usize> {
+fn token_type(category: Category) -> Option<u32> {
     let name = match category {
         Category::Keyword => "keyword",
         Category::Operator => "operator",
@@ -42,7 +42,7 @@ fn token_type(category: Category) -> Option<usize> {
         Category::Type => "type",
         _ => return None,
     };
-    LEGEND.iter().position(|known| *known == name)
+    LEGEND.iter().position(|known| *known == name).map(|index| index as u32)
 }
 
 /// Not every client takes a token of several lines, so each line of one is a token.
@@ -53,7 +53,7 @@ pub(crate) fn encode(service: &dyn Service, range: Range<usize>) -> SemanticToke
     let (mut offset, mut position) = (0, text.position(range.start));
     let mut previous = Position::default();
     let mut data = Vec::new();
-    let mut walk = |end: usize, token_type: Option<usize>| {
+    let mut walk = |end: usize, token_type: Option<u32>| {
         while offset < end {
             let rest = &copy[offset..end];
             let piece = rest.find(['\n', '\r']).map_or(rest, |end| &rest[..end]);
@@ -61,14 +61,14 @@ pub(crate) fn encode(service: &dyn Service, range: Range<usize>) -> SemanticToke
             if let Some(token_type) = token_type.filter(|_| width > 0) {
                 let lines = position.line - previous.line;
                 let columns = position.character - if lines == 0 { previous.character } else { 0 };
-                data.extend([lines, columns, width, token_type, 0].map(|it| it as u32));
+                data.push(SemanticToken { delta_line: lines, delta_start: columns, length: width, token_type, token_modifiers_bitset: 0 });
                 previous = position;
             }
             position.character += width;
             offset += piece.len();
             if offset < end {
                 // Of a CRLF, the LF ends the line.
-                position.line += usize::from(!copy[offset..].starts_with("\r\n"));
+                position.line += u32::from(!copy[offset..].starts_with("\r\n"));
                 position.character = 0;
                 offset += 1;
             }
@@ -79,5 +79,5 @@ pub(crate) fn encode(service: &dyn Service, range: Range<usize>) -> SemanticToke
         walk(within(token.start), None);
         walk(within(token.end), token_type(category));
     }
-    SemanticTokens { data }
+    SemanticTokens::new(None, data)
 }

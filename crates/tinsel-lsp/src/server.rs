@@ -5,16 +5,18 @@ use std::sync::mpsc::{self, RecvTimeoutError, Sender};
 use std::time::Duration;
 
 use lsp_server::{ErrorCode, Message, Notification, RequestId};
+use lsp_types::TextDocumentIdentifier;
 use parking_lot::Mutex;
+use serde::Deserialize;
 use serde_json::{Value, from_value, json};
 use tinsel::Language;
 
 use crate::capabilities::Capabilities;
 use crate::reload::Watch;
-use crate::requests::Job;
+use crate::requests::{Job, Pending};
 use crate::state::State;
 use crate::transport::{Client, Failure, Level};
-use crate::{Ending, diagnostics, proto, uri};
+use crate::{Ending, Identity, diagnostics, lenient, uri};
 
 /// Enough for a hover to pass an editor's three slow requests: tokens, outline and folds.
 const WORKERS: usize = 4;
@@ -24,7 +26,9 @@ const GRAMMAR_POLL: Duration = Duration::from_millis(250);
 /// What the threads of a session share.
 pub(crate) struct Server<'a> {
     pub(crate) client: &'a Client,
+    pub(crate) identity: Identity<'a>,
     pub(crate) capabilities: Capabilities,
+    pub(crate) pending: Pending,
     /// Never held while attributes are read.
     pub(crate) state: Mutex<State>,
     watch: Option<Mutex<Watch>>,
@@ -36,6 +40,7 @@ type Stale = Sender<Vec<String>>;
 pub(crate) fn run(
     input: &mut dyn BufRead,
     client: &Client,
+    identity: Identity<'_>,
     watch: Option<Watch>,
     language: Option<Language>,
 ) -> Ending {
@@ -44,9 +49,10 @@ pub(crate) fn run(
         return Ending::Abrupt;
     };
     let capabilities = Capabilities::of_client(&params);
-    client.respond(id, Ok(capabilities.of_server(language.is_some()).to_string()));
+    client.respond(id, Ok(capabilities.of_server(identity, language.is_some()).to_string()));
     let state = Mutex::new(State::new(language, &capabilities));
-    let server = Server { client, capabilities, state, watch: watch.map(Mutex::new) };
+    let (pending, watch) = (Pending::default(), watch.map(Mutex::new));
+    let server = Server { client, identity, capabilities, pending, state, watch };
 
     let Some(shutdown) = server.serve(input) else { return Ending::Abrupt };
     client.respond(shutdown, Ok("null".to_owned()));
@@ -129,25 +135,30 @@ impl Server<'_> {
     fn notice(&self, method: &str, params: Value, stale: &Stale) -> Result<(), Failure> {
         match method {
             "initialized" => self.watch_linked_files(),
-            "$/cancelRequest" => self.client.cancel(&from_value::<proto::CancelParams>(params)?.id),
+            "$/cancelRequest" => {
+                let id = RequestId::deserialize(&params["id"])?;
+                self.client.cancel(&id);
+                self.pending.end(&id);
+            }
             "textDocument/didOpen" => {
-                let proto::DocumentParams { text_document } = from_value(params)?;
+                let lenient::DocumentParams { text_document } = from_value(params)?;
                 let paths = self.state.lock().open(text_document);
                 _ = stale.send(paths);
             }
             "textDocument/didChange" => {
+                self.pending.wait();
                 let paths = self.state.lock().change(from_value(params)?)?;
                 _ = stale.send(paths);
             }
             "textDocument/didClose" => {
-                let closed: proto::DocumentParams = from_value(params)?;
-                let paths = self.state.lock().close(&uri::to_path(&closed.text_document.uri));
+                let closed: lenient::DocumentParams = from_value(params)?;
+                let paths = self.state.lock().close(&uri::to_path(&closed.text_document.uri.0));
                 _ = stale.send(paths);
             }
             "textDocument/didSave" => self.reload(stale),
             "workspace/didChangeWatchedFiles" => {
-                let proto::WatchedFilesParams { changes } = from_value(params)?;
-                let files = changes.iter().map(|it| uri::to_path(&it.uri));
+                let changes = Vec::<TextDocumentIdentifier>::deserialize(&params["changes"])?;
+                let files = changes.iter().map(|it| uri::to_path(&it.uri.0));
                 let paths = self.state.lock().reread(files);
                 _ = stale.send(paths);
                 self.reload(stale);

@@ -7,9 +7,9 @@ mod names;
 
 use std::ops::Range;
 
+use lsp_types::{DocumentSymbol, Location};
 use tinsel::ide::Category;
 
-use crate::proto::{DocumentSymbol, Location};
 use crate::text::Text;
 use crate::transport::Failure;
 
@@ -47,11 +47,18 @@ pub(crate) trait Service {
     fn outline(&self) -> Vec<DocumentSymbol>;
 
     /// The first and last lines of constructs, each before those inside it.
-    fn folds(&self) -> Vec<(usize, usize)>;
+    fn folds(&self) -> Vec<(u32, u32)>;
 
     /// The constructs around an offset, from the outermost.
     fn enclosing(&self, offset: usize) -> Vec<Range<usize>>;
 
     /// Labels, and the offsets at which to show them.
     fn inlays(&self, range: Range<usize>) -> Vec<(usize, String)>;
+}
+
+/// An entry of an outline, with no children yet.
+fn symbol(text: Text<'_>, name: String, kind: &str, ranges: [Range<usize>; 2]) -> DocumentSymbol {
+    let [whole, own_name] = ranges.map(|range| text.range(range));
+    let kind = crate::kinds::symbol_kind(kind);
+    DocumentSymbol::new(name, None, kind, None, None, whole, own_name, Some(Vec::new()))
 }

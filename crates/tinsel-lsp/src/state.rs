@@ -6,12 +6,13 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use lsp_server::ErrorCode;
+use lsp_types::Location;
 use tinsel::{ColumnUnit, DocumentId, Language, Snapshot, Source, Workspace};
 
 use crate::capabilities::Capabilities;
 use crate::text::Text;
 use crate::transport::Failure;
-use crate::{proto, uri};
+use crate::{lenient, uri};
 
 /// The search for linked files stops after this many files and folders, of any kind.
 const MOST_ENTRIES: usize = 200_000;
@@ -32,7 +33,7 @@ pub(crate) struct State {
 #[derive(Clone)]
 pub(crate) struct Buffer {
     pub(crate) uri: String,
-    pub(crate) version: Option<i64>,
+    pub(crate) version: Option<i32>,
     /// Unlike the client's version, this is sure to change with the text.
     pub(crate) revision: u64,
     pub(crate) content: Content,
@@ -76,7 +77,7 @@ impl State {
         self.buffers.get(path).ok_or_else(closed)
     }
 
-    pub(crate) fn open(&mut self, item: proto::Item) -> Vec<String> {
+    pub(crate) fn open(&mut self, item: lenient::Item) -> Vec<String> {
         let path = uri::to_path(&item.uri);
         self.forget(&path);
         let content = match &self.language {
@@ -90,9 +91,9 @@ impl State {
 
     pub(crate) fn change(
         &mut self,
-        params: proto::DidChangeParams,
+        params: lenient::DidChangeParams,
     ) -> Result<Vec<String>, Failure> {
-        let proto::Versioned { uri, version } = params.text_document;
+        let lenient::Versioned { uri, version } = params.text_document;
         let path = uri::to_path(&uri);
         let mut content = self.buffer(&path)?.content.clone();
         for change in &params.content_changes {
@@ -104,7 +105,7 @@ impl State {
     fn apply(
         &mut self,
         content: &mut Content,
-        change: &proto::Change,
+        change: &lenient::Change,
     ) -> Result<(), tinsel::Error> {
         let replaced = |text: Text<'_>| -> Range<usize> {
             change.range.map_or(0..text.len(), |range| text.offsets(range))
@@ -160,7 +161,7 @@ impl State {
         &mut self,
         path: String,
         uri: String,
-        version: Option<i64>,
+        version: Option<i32>,
         content: Content,
     ) -> Vec<String> {
         self.revisions += 1;
@@ -235,12 +236,12 @@ impl Capture {
         self.buffers.get(path).map_or_else(|| uri::from_path(path), |buffer| buffer.uri.clone())
     }
 
-    pub(crate) fn locate(&self, text: Text<'_>, range: Range<usize>) -> proto::Location {
+    pub(crate) fn locate(&self, text: Text<'_>, range: Range<usize>) -> Location {
         let uri = match text {
             Text::Document(document, _) => self.uri(&document.path()),
             Text::Source(source, _) => self.uri(source.path()),
         };
-        proto::Location { uri, range: text.range(range) }
+        Location { uri: uri.into(), range: text.range(range) }
     }
 
     /// A place in one of a grammar's files.
@@ -248,7 +249,7 @@ impl Capture {
         &self,
         sources: &[Source],
         location: &tinsel::Location,
-    ) -> Option<proto::Location> {
+    ) -> Option<Location> {
         let source = sources.iter().find(|source| source.path() == &*location.file)?;
         Some(self.locate(Text::Source(source, self.unit), location.range.clone()))
     }

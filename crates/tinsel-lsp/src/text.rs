@@ -2,9 +2,8 @@
 
 use std::ops::Range;
 
+use lsp_types::Position;
 use tinsel::{ColumnUnit, Document, Source};
-
-use crate::proto;
 
 /// A text, and what the client's columns count.
 #[derive(Clone, Copy)]
@@ -29,21 +28,22 @@ impl Text<'_> {
     }
 
     /// How many columns a piece of a line takes.
-    pub(crate) fn width(self, piece: &str) -> usize {
+    pub(crate) fn width(self, piece: &str) -> u32 {
         let (Text::Document(_, unit) | Text::Source(_, unit)) = self;
-        match unit {
+        let width = match unit {
             _ if piece.is_ascii() => piece.len(),
             ColumnUnit::Utf8 => piece.len(),
             ColumnUnit::Scalar => piece.chars().count(),
             _ => piece.encode_utf16().count(),
-        }
+        };
+        width as u32
     }
 
     /// A position past the end of its line, or of the text, means that end.
-    pub(crate) fn offset(self, position: proto::Position) -> usize {
+    pub(crate) fn offset(self, position: Position) -> usize {
         let position = tinsel::Position {
-            line: position.line.saturating_add(1),
-            column: position.character.saturating_add(1),
+            line: (position.line as usize).saturating_add(1),
+            column: (position.character as usize).saturating_add(1),
         };
         let offset = match self {
             Text::Document(document, unit) => document.offset(position, unit),
@@ -52,34 +52,34 @@ impl Text<'_> {
         offset.unwrap_or_else(|| self.len())
     }
 
-    pub(crate) fn offsets(self, range: proto::Range) -> Range<usize> {
+    pub(crate) fn offsets(self, range: lsp_types::Range) -> Range<usize> {
         let (start, end) = (self.offset(range.start), self.offset(range.end));
         start.min(end)..start.max(end)
     }
 
-    pub(crate) fn position(self, offset: usize) -> proto::Position {
+    pub(crate) fn position(self, offset: usize) -> Position {
         let position = match self {
             Text::Document(document, unit) => document.position(offset, unit),
             Text::Source(source, unit) => source.position(offset, unit),
         };
         let from_zero =
-            |it: tinsel::Position| proto::Position { line: it.line - 1, character: it.column - 1 };
+            |it: tinsel::Position| Position::new(it.line as u32 - 1, it.column as u32 - 1);
         position.map(from_zero).unwrap_or_default()
     }
 
-    pub(crate) fn range(self, range: Range<usize>) -> proto::Range {
-        proto::Range { start: self.position(range.start), end: self.position(range.end) }
+    pub(crate) fn range(self, range: Range<usize>) -> lsp_types::Range {
+        lsp_types::Range { start: self.position(range.start), end: self.position(range.end) }
     }
 
     /// The first and the last line that have text of the range.
-    pub(crate) fn lines(self, range: Range<usize>) -> (usize, usize) {
-        let proto::Range { start, end } = self.range(range);
-        (start.line, end.line - usize::from(end.character == 0 && end.line > start.line))
+    pub(crate) fn lines(self, range: Range<usize>) -> (u32, u32) {
+        let lsp_types::Range { start, end } = self.range(range);
+        (start.line, end.line - u32::from(end.character == 0 && end.line > start.line))
     }
 
     /// The part of a word that stands before an offset.
     pub(crate) fn word_before(self, offset: usize) -> Range<usize> {
-        let line_start = self.offset(proto::Position { character: 0, ..self.position(offset) });
+        let line_start = self.offset(Position { character: 0, ..self.position(offset) });
         let line = self.slice(line_start..offset);
         line_start + line.trim_end_matches(is_word_part).len()..offset
     }

@@ -14,6 +14,8 @@ use parking_lot::Mutex;
 use serde::Serialize;
 use serde_json::{Value, json};
 
+use crate::lenient;
+
 const LONGEST_HEADER: u64 = 4096;
 
 /// Why a request has no result.
@@ -57,7 +59,7 @@ impl Client {
     pub(crate) fn receive(&self, input: &mut dyn BufRead) -> Option<Message> {
         loop {
             let body = read_frame(input).ok()??;
-            match serde_json::from_slice(&body).map(message) {
+            match lenient::parse(&body).map(message) {
                 Ok(Ok(message)) => return Some(message),
                 Ok(Err((id, failure))) => self.respond(id, Err(failure)),
                 Err(error) => {

@@ -18,6 +18,9 @@ pub(crate) struct Lsp {
     /// Changes nothing; some clients pass it to every server
     #[arg(long, hide = true)]
     stdio: bool,
+    /// Changes nothing; the end of the input tells that the client is gone
+    #[arg(long = "clientProcessId", hide = true, value_name = "ID")]
+    client_process_id: Option<String>,
 }
 
 impl Lsp {

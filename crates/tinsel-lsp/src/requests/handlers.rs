@@ -1,11 +1,13 @@
 //! A function for each request, which puts a service's answer in the protocol's terms.
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 
+use lsp_types::*;
+use serde::Deserialize;
+use serde::de::IgnoredAny;
 use tinsel::ide::Category;
 
 use super::Context;
-use crate::proto::*;
 use crate::text::is_word_part;
 use crate::transport::Failure;
 use crate::{markdown, semantic_tokens};
@@ -18,24 +20,31 @@ impl Context<'_> {
     }
 }
 
-pub(super) fn hover(cx: &Context<'_>, params: &PositionParams) -> Result<Option<Hover>> {
+pub(super) fn hover(cx: &Context<'_>, params: &TextDocumentPositionParams) -> Result<Option<Hover>> {
     Ok(cx.service.hover(cx.offset(params.position)).map(|hover| {
         let join = |code: &str, doc: &str| format!("{code}\n\n{doc}").trim_end().to_owned();
         let contents = match cx.capabilities.has_markdown {
             true => {
-                Markup::Markdown(join(&markdown::fenced(&hover.code), &markdown::prose(&hover.doc)))
+                MarkupContent::new(MarkupKind::Markdown, join(&markdown::fenced(&hover.code), &markdown::prose(&hover.doc)))
             }
-            false => Markup::PlainText(join(&hover.code, &hover.doc)),
+            false => MarkupContent::new(MarkupKind::PlainText, join(&hover.code, &hover.doc)),
         };
-        Hover { contents, range: cx.service.text().range(hover.range) }
+        Hover { contents: contents.into(), range: Some(cx.service.text().range(hover.range)) }
     }))
 }
 
-pub(super) fn definition(cx: &Context<'_>, params: &PositionParams) -> Result<Vec<Location>> {
+pub(super) fn definition(cx: &Context<'_>, params: &TextDocumentPositionParams) -> Result<Vec<Location>> {
     Ok(cx.service.definitions(cx.offset(params.position)))
 }
 
-pub(super) fn references(cx: &Context<'_>, params: &ReferenceParams) -> Result<Vec<Location>> {
+/// Some clients leave out the context.
+#[derive(Deserialize)]
+pub(super) struct ReferenceQuery {
+    position: Position,
+    context: Option<ReferenceContext>,
+}
+
+pub(super) fn references(cx: &Context<'_>, params: &ReferenceQuery) -> Result<Vec<Location>> {
     let offset = cx.offset(params.position);
     let mut references = cx.service.references(offset);
     if params.context.as_ref().is_some_and(|context| !context.include_declaration) {
@@ -45,23 +54,23 @@ pub(super) fn references(cx: &Context<'_>, params: &ReferenceParams) -> Result<V
     Ok(references)
 }
 
-pub(super) fn prepare_rename(cx: &Context<'_>, params: &PositionParams) -> Result<Range> {
+pub(super) fn prepare_rename(cx: &Context<'_>, params: &TextDocumentPositionParams) -> Result<Range> {
     Ok(cx.service.text().range(cx.service.renamable(cx.offset(params.position), None)?))
 }
 
 pub(super) fn rename(cx: &Context<'_>, params: &RenameParams) -> Result<WorkspaceEdit> {
-    let offset = cx.offset(params.position);
+    let offset = cx.offset(params.text_document_position_params.position);
     cx.service.renamable(offset, Some(&params.new_name))?;
-    let mut edit = WorkspaceEdit::default();
+    let mut changes = HashMap::<_, Vec<_>>::new();
     for Location { uri, range } in cx.service.references(offset) {
         let new_text = params.new_name.clone();
-        edit.changes.entry(uri).or_default().push(TextEdit { range, new_text });
+        changes.entry(uri).or_default().push(TextEdit { range, new_text });
     }
-    Ok(edit)
+    Ok(WorkspaceEdit { changes: Some(changes), ..WorkspaceEdit::default() })
 }
 
 /// The client filters by what has been typed.
-pub(super) fn completion(cx: &Context<'_>, params: &PositionParams) -> Result<Vec<CompletionItem>> {
+pub(super) fn completion(cx: &Context<'_>, params: &TextDocumentPositionParams) -> Result<Vec<CompletionItem>> {
     let text = cx.service.text();
     let word = text.word_before(cx.offset(params.position));
     let (typed, range) = (text.slice(word.clone()), text.range(word.clone()));
@@ -73,66 +82,68 @@ pub(super) fn completion(cx: &Context<'_>, params: &PositionParams) -> Result<Ve
             .filter(|(head, _)| *head != typed && head.to_lowercase() == typed.to_lowercase())
             .map(|(_, rest)| format!("{typed}{rest}"));
         CompletionItem {
-            kind: completion_kind(category),
-            sort_text: format!("{rank:06}"),
+            kind: Some(completion_kind(category)),
+            sort_text: Some(format!("{rank:06}")),
             filter_text,
-            text_edit: TextEdit { range, new_text: label.clone() },
+            text_edit: Some(TextEdit { range, new_text: label.clone() }.into()),
             label,
+            ..CompletionItem::default()
         }
     });
     Ok(items.collect())
 }
 
-fn completion_kind(category: Category) -> u8 {
+fn completion_kind(category: Category) -> CompletionItemKind {
     match category {
-        Category::Function => 3,
-        Category::Production => 4,
-        Category::Field => 5,
-        Category::Nonterminal => 7,
-        Category::Attribute => 10,
-        Category::Keyword => 14,
-        Category::Variant => 20,
-        Category::Constant | Category::Token => 21,
-        Category::Type => 22,
-        _ => 6,
+        Category::Function => CompletionItemKind::Function,
+        Category::Production => CompletionItemKind::Constructor,
+        Category::Field => CompletionItemKind::Field,
+        Category::Nonterminal => CompletionItemKind::Class,
+        Category::Attribute => CompletionItemKind::Property,
+        Category::Keyword => CompletionItemKind::Keyword,
+        Category::Variant => CompletionItemKind::EnumMember,
+        Category::Constant | Category::Token => CompletionItemKind::Constant,
+        Category::Type => CompletionItemKind::Struct,
+        _ => CompletionItemKind::Variable,
     }
 }
 
-pub(super) fn document_symbols(cx: &Context<'_>, _: &NoParams) -> Result<Symbols> {
+pub(super) fn document_symbols(cx: &Context<'_>, _: &IgnoredAny) -> Result<DocumentSymbolResponse> {
     let outline = cx.service.outline();
     if cx.capabilities.has_nested_symbols {
-        return Ok(Symbols::Nested(outline));
+        return Ok(outline.into());
     }
     let mut flat = Vec::new();
     let mut stack: Vec<_> = outline.into_iter().rev().map(|symbol| (symbol, None)).collect();
     while let Some((DocumentSymbol { name, kind, range, children, .. }, container_name)) =
         stack.pop()
     {
-        stack.extend(children.into_iter().rev().map(|child| (child, Some(name.clone()))));
-        let location = Location { uri: cx.uri.to_owned(), range };
-        flat.push(SymbolInformation { name, kind, location, container_name });
+        stack.extend(children.into_iter().flatten().rev().map(|child| (child, Some(name.clone()))));
+        let location = Location { uri: cx.uri.into(), range };
+        let symbol = BaseSymbolInformation { name, kind, tags: None, container_name };
+        flat.push(SymbolInformation::new(None, location, symbol));
     }
-    Ok(Symbols::Flat(flat))
+    Ok(flat.into())
 }
 
-pub(super) fn folding_ranges(cx: &Context<'_>, _: &NoParams) -> Result<Vec<FoldingRange>> {
+pub(super) fn folding_ranges(cx: &Context<'_>, _: &IgnoredAny) -> Result<Vec<FoldingRange>> {
     let constructs = cx.service.folds().into_iter().map(|lines| (lines, None));
-    let comments = comment_blocks(cx).into_iter().map(|lines| (lines, Some("comment")));
+    let comments = comment_blocks(cx).into_iter().map(|lines| (lines, Some(FoldingRangeKind::Comment)));
     // A line has room for one fold, and the outermost gets it.
     let mut starts = HashSet::new();
     let mut folds: Vec<_> = constructs
         .chain(comments)
         .filter(|&((first, last), _)| first < last && starts.insert(first))
-        .map(|((start_line, end_line), kind)| FoldingRange { start_line, end_line, kind })
+        .map(|((start_line, end_line), kind)| FoldingRange { start_line, end_line, kind, ..FoldingRange::default() })
         .collect();
     folds.sort_by_key(|fold| fold.start_line);
     Ok(folds)
 }
 
 /// The first and last lines of comments that follow each other with no blank line between.
-fn comment_blocks(cx: &Context<'_>) -> Vec<(usize, usize)> {
+fn comment_blocks(cx: &Context<'_>) -> Vec<(u32, u32)> {
     let text = cx.service.text();
-    let mut blocks: Vec<(usize, usize)> = Vec::new();
+    let mut blocks: Vec<(u32, u32)> = Vec::new();
     let mut follows_comment = false;
     for (range, category) in cx.service.highlights(0..text.len()) {
         if category == Category::Comment {
@@ -149,7 +160,7 @@ fn comment_blocks(cx: &Context<'_>) -> Vec<(usize, usize)> {
 
 pub(super) fn selection_ranges(
     cx: &Context<'_>,
-    params: &PositionsParams,
+    params: &SelectionRangeParams,
 ) -> Result<Vec<SelectionRange>> {
     let text = cx.service.text();
     let around = |position: &Position| {
@@ -165,19 +176,19 @@ pub(super) fn selection_ranges(
     Ok(params.positions.iter().map(around).collect())
 }
 
-pub(super) fn inlay_hints(cx: &Context<'_>, params: &RangeParams) -> Result<Vec<InlayHint>> {
+pub(super) fn inlay_hints(cx: &Context<'_>, params: &InlayHintParams) -> Result<Vec<InlayHint>> {
     let text = cx.service.text();
     let hints = cx.service.inlays(text.offsets(params.range)).into_iter().map(|(offset, label)| {
         let padding_left = label.starts_with(is_word_part);
-        InlayHint { position: text.position(offset), label, padding_left }
+        InlayHint { position: text.position(offset), label: label.into(), kind: None, text_edits: None, tooltip: None, padding_left: Some(padding_left), padding_right: None, data: None }
     });
     Ok(hints.collect())
 }
 
-pub(super) fn all_tokens(cx: &Context<'_>, _: &NoParams) -> Result<SemanticTokens> {
+pub(super) fn all_tokens(cx: &Context<'_>, _: &IgnoredAny) -> Result<SemanticTokens> {
     Ok(semantic_tokens::encode(cx.service, 0..cx.service.text().len()))
 }
 
-pub(super) fn tokens_in_range(cx: &Context<'_>, params: &RangeParams) -> Result<SemanticTokens> {
+pub(super) fn tokens_in_range(cx: &Context<'_>, params: &SemanticTokensRangeParams) -> Result<SemanticTokens> {
     Ok(semantic_tokens::encode(cx.service, cx.service.text().offsets(params.range)))
 }

@@ -3,12 +3,12 @@
 use std::ops::Range;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
+use lsp_types::{DocumentSymbol, Location};
 use tinsel::ide::{self, Category};
 use tinsel::{Child, Document, Node, Token, Value, View};
 
 use super::names::{self, Mention};
 use super::{DEEPEST, Highlights, Hover, Service, completion};
-use crate::proto::{DocumentSymbol, Location, SymbolKind};
 use crate::state::Capture;
 use crate::text::{Text, is_word_part};
 use crate::transport::Failure;
@@ -48,14 +48,8 @@ impl<'a> DocumentService<'a> {
             let head = ide::highlights(self.document, range.clone()).take(32);
             head.map(|(range, _)| range).find(|it| text.slice(it.clone()) == last_word)
         });
-        DocumentSymbol {
-            detail: None,
-            kind: SymbolKind::named(&string(node, "outline_kind").unwrap_or_default()),
-            selection_range: text.range(named.unwrap_or(range.start..range.start)),
-            range: text.range(range),
-            name,
-            children: Vec::new(),
-        }
+        let kind = string(node, "outline_kind").unwrap_or_default();
+        super::symbol(text, name, &kind, [range.clone(), named.unwrap_or(range.start..range.start)])
     }
 }
 
@@ -127,7 +121,7 @@ impl Service for DocumentService<'_> {
     }
 
     /// A node folds if it has a token of its own in its first line, which a bare list has not.
-    fn folds(&self) -> Vec<(usize, usize)> {
+    fn folds(&self) -> Vec<(u32, u32)> {
         let text = self.text();
         let mut folds = Vec::new();
         self.walk(|node| {
@@ -192,7 +186,7 @@ impl Outline {
         let closed = self.open.pop().map(|(_, symbol)| symbol);
         self.open
             .last_mut()
-            .map_or(&mut self.top, |(_, parent)| &mut parent.children)
+            .map_or(&mut self.top, |(_, parent)| parent.children.get_or_insert_default())
             .extend(closed);
     }
 

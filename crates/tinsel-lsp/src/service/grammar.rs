@@ -3,11 +3,11 @@
 use std::ops::Range;
 use std::path::Path;
 
+use lsp_types::{DocumentSymbol, Location};
 use tinsel::ide::{Category, Declaration, GrammarIndex};
 use tinsel::{Language, Loader, Source};
 
 use super::{Highlights, Hover, Service};
-use crate::proto::{DocumentSymbol, Location, SymbolKind};
 use crate::state::{Capture, has_extension};
 use crate::text::Text;
 use crate::transport::Failure;
@@ -85,14 +85,11 @@ impl<'a> GrammarService<'a> {
             Category::Function => "function",
             _ => "constant",
         };
-        DocumentSymbol {
-            name: declaration.name,
-            detail: Some(declaration.signature),
-            kind: SymbolKind::named(kind),
-            range: self.text().range(declaration.range),
-            selection_range: self.text().range(declaration.name_range),
-            children: declaration.children.into_iter().map(|it| self.symbol(it)).collect(),
-        }
+        let Declaration { name, signature, range, name_range, children, .. } = declaration;
+        let mut symbol = super::symbol(self.text(), name, kind, [range, name_range]);
+        symbol.detail = Some(signature);
+        symbol.children = Some(children.into_iter().map(|it| self.symbol(it)).collect());
+        symbol
     }
 
     /// Each before its children.
@@ -140,7 +137,7 @@ impl Service for GrammarService<'_> {
         self.index.outline(self.file).into_iter().map(|it| self.symbol(it)).collect()
     }
 
-    fn folds(&self) -> Vec<(usize, usize)> {
+    fn folds(&self) -> Vec<(u32, u32)> {
         self.declarations().map(|range| self.text().lines(range)).collect()
     }
 

@@ -78,7 +78,7 @@ fn a_bad_message_gets_an_error_and_the_server_lives_on() {
         7 {"code":-32600,"message":"already initialized"}
         "h" {"code":-32602,"message":"invalid type: null, expected struct DocumentParams"}
         "h" {"code":-32602,"message":"missing field `position`"}
-        "h" {"code":-32602,"message":"invalid value: integer `-1`, expected usize"}
+        "h" {"code":-32602,"message":"invalid value: integer `-1`, expected u32"}
         "h" {"code":-32602,"message":"untitled:1 is not open"}
     "#]]
     .assert_eq(&shown);
@@ -161,4 +161,43 @@ fn a_request_outlives_edits_of_another_document() {
     let id = client.begin("textDocument/documentSymbol", params);
     (0..20).for_each(|n| client.change("b.lua", json!([{ "text": format!("x = {n}") }])));
     assert_eq!(client.response(id)["result"].as_array().map(Vec::len), Some(300));
+}
+
+#[test]
+fn completion_is_answered_although_a_key_follows_at_once() {
+    let mut client = Client::of("lua");
+    let mut params = client.open("a.lua", "local alpha\nprint(al$0)");
+    params["textDocument"] = json!({ "uri": client.uri("a.lua") });
+    for _ in 0..20 {
+        let id = client.begin("textDocument/completion", params.clone());
+        client.change("a.lua", json!([{ "range": range((1, 8), (1, 8)), "text": "p" }]));
+        let items = client.response(id)["result"].take();
+        assert!(items.as_array().is_some_and(|all| all.iter().any(|it| it["label"] == "alpha")));
+    }
+}
+
+#[test]
+fn half_of_a_surrogate_pair_is_one_unit_of_text() {
+    let mut client = Client::of("lua");
+    client.open("a.lua", "print('')");
+    let change = json!({ "range": range((0, 7), (0, 7)), "text": "HALVES') local unused = ('" });
+    let document = json!({ "uri": client.uri("a.lua") });
+    let params = json!({ "textDocument": document, "contentChanges": [change] });
+    let message = json!({ "method": "textDocument/didChange", "params": params }).to_string();
+    // A low half, a high half, a whole pair, and an escaped backslash before a `u`.
+    client.send_raw(&message.replace("HALVES", r"\udc00\ud800\ud801\udc37\\\\ud800"));
+    let found = client.wait(|it| it["params"]["diagnostics"].get(0).is_some());
+    assert_eq!(found["params"]["diagnostics"][0]["range"], range((0, 27), (0, 33)));
+}
+
+#[test]
+fn a_loaded_language_is_served_under_its_own_name() {
+    let language = tinsel::Language::from_text(r#"grammar G; G = "a";"#).unwrap();
+    let body = r#"{"id": 1, "method": "initialize", "params": {}}"#;
+    let input = format!("Content-Length: {}\r\n\r\n{body}", body.len());
+    let identity = tinsel_lsp::Identity { name: "mine", version: "2.1" };
+    let mut output = Vec::new();
+    tinsel_lsp::serve_language(language, identity, input.as_bytes(), &mut output);
+    let output = String::from_utf8(output).unwrap();
+    assert!(output.contains(r#""serverInfo":{"name":"mine","version":"2.1"}"#), "{output}");
 }

@@ -7,6 +7,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::time::{Duration, Instant};
 
 const LARGEST_HEAD: u64 = 64 << 10;
+const MOST_HEADERS: usize = 128;
 const LARGEST_BODY: u64 = 16 << 20;
 const PATIENCE: Duration = Duration::from_secs(10);
 
@@ -56,21 +57,25 @@ impl<'a> Request<'a> {
     fn read(stream: &'a mut dyn BufRead) -> Result<Request<'a>, Refusal> {
         let malformed =
             || Status::BadRequest.because("the request is malformed, or its head too long");
-        let mut lines = stream.take(LARGEST_HEAD).lines();
-        let mut next = || lines.next().and_then(Result::ok).ok_or_else(malformed);
-        let first = next()?;
-        let [method, target, _] = first.split(' ').collect::<Vec<_>>()[..] else {
+        let (mut head, mut limited) = (Vec::new(), stream.take(LARGEST_HEAD));
+        while !head.ends_with(b"\n\r\n") && !head.ends_with(b"\n\n") {
+            if !limited.read_until(b'\n', &mut head).is_ok_and(|count| count > 0) {
+                return Err(malformed());
+            }
+        }
+        let mut headers = [httparse::EMPTY_HEADER; MOST_HEADERS];
+        let mut parsed = httparse::Request::new(&mut headers);
+        let (Ok(httparse::Status::Complete(_)), Some(method), Some(target)) =
+            (parsed.parse(&head), parsed.method, parsed.path)
+        else {
             return Err(malformed());
         };
-        let mut headers = Vec::new();
-        while let line = next()?
-            && !line.is_empty()
-        {
-            let (name, value) = line.split_once(':').ok_or_else(malformed)?;
-            headers.push((name.to_ascii_lowercase(), value.trim().to_owned()));
-        }
+        // Cookies of other local servers come along, in any encoding.
+        let headers = parsed.headers.iter().map(|header| {
+            (header.name.to_ascii_lowercase(), String::from_utf8_lossy(header.value).into_owned())
+        });
         let path = target.split('?').next().unwrap_or_default().to_owned();
-        Ok(Request { method: method.to_owned(), path, headers, rest: stream })
+        Ok(Request { method: method.to_owned(), path, headers: headers.collect(), rest: stream })
     }
 
     /// The values of a header, named in lower case.
@@ -104,7 +109,12 @@ pub(crate) fn exchange(
     if !reader.fill_buf().is_ok_and(|start| !start.is_empty()) {
         return;
     }
-    let outcome = catch_unwind(AssertUnwindSafe(|| respond(&mut Request::read(&mut reader)?)));
+    let mut wants_body = true;
+    let outcome = catch_unwind(AssertUnwindSafe(|| {
+        let mut request = Request::read(&mut reader)?;
+        wants_body = request.method != "HEAD";
+        respond(&mut request)
+    }));
     let outcome =
         outcome.unwrap_or_else(|_| Err(Status::InternalServerError.because("internal error")));
     let (status, Content { media_type, text }) = match outcome {
@@ -113,9 +123,10 @@ pub(crate) fn exchange(
             (status, Content { media_type: "text/plain", text: why.into() })
         }
     };
+    let body = if wants_body { &*text } else { "" };
     let response = format!(
         "HTTP/1.1 {} {status:?}\r\nContent-Type: {media_type}; charset=utf-8\r\n\
-         Content-Length: {}\r\nConnection: close\r\n{GUARDS}\r\n{text}",
+         Content-Length: {}\r\nConnection: close\r\n{GUARDS}\r\n{body}",
         status as u16,
         text.len(),
     );

@@ -54,7 +54,7 @@ impl Explorer {
         loop {
             match self.listener.accept() {
                 Ok((stream, _)) => http::exchange(&stream, |request| {
-                    routes::respond(request, self.address.port(), &self.session)
+                    routes::respond(request, &self.session)
                 }),
                 // Such as too many open files, which may pass.
                 Err(_) => std::thread::sleep(Duration::from_millis(100)),

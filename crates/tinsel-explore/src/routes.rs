@@ -21,12 +21,12 @@ const PAGE: [(&str, &str, &str); 9] = [
 
 pub(crate) fn respond(
     request: &mut Request<'_>,
-    port: u16,
     session: &Mutex<Session>,
 ) -> Result<Content, Refusal> {
-    check_sender(request, port)?;
+    check_sender(request)?;
     if request.method != "POST" {
-        let file = PAGE.iter().find(|file| request.method == "GET" && request.path == file.0);
+        let is_read = matches!(&*request.method, "GET" | "HEAD");
+        let file = PAGE.iter().find(|file| is_read && request.path == file.0);
         let &(_, media_type, text) = file.ok_or_else(not_found)?;
         return Ok(Content { media_type, text: text.into() });
     }
@@ -41,11 +41,12 @@ pub(crate) fn respond(
 }
 
 /// Another Host means a foreign name that was made to resolve to loopback, and another Origin a
-/// foreign page in the same browser.
-fn check_sender(request: &Request<'_>, port: u16) -> Result<(), Refusal> {
+/// foreign page in the same browser. The Host may have any port, since a forwarded one has another
+/// number; a page on a different local port is told by its Origin.
+fn check_sender(request: &Request<'_>) -> Result<(), Refusal> {
     let is_own = |host: &str| {
         let (name, number) = host.rsplit_once(':').unwrap_or((host, "80"));
-        matches!(name, "127.0.0.1" | "localhost") && number == port.to_string()
+        host == "[::1]" || matches!(name, "127.0.0.1" | "localhost" | "[::1]") && number.parse::<u16>().is_ok()
     };
     let host = match request.header("host")[..] {
         [host] if is_own(host) => host,

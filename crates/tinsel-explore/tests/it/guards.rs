@@ -28,7 +28,7 @@ fn another_host_is_refused() {
             "GET /?a=b HTTP/1.1\nhost: localhost:PORT",
             "GET / HTTP/1.1\nHost: other.invalid:PORT",
             "GET / HTTP/1.1\nHost: localhost.other.invalid:PORT",
-            "GET / HTTP/1.1\nHost: localhost",
+            "GET / HTTP/1.1\nHost: localhost:80@other.invalid",
             "GET / HTTP/1.1\nHost: localhost:PORT\nHost: other.invalid",
             "GET / HTTP/1.0",
         ],
@@ -145,4 +145,27 @@ fn saving_destroys_neither_a_change_on_disk_nor_an_encoding() {
         assert_eq!(page.save(), "it has changed on disk, or is not UTF-8\n");
         assert_eq!(std::fs::read(page.path("input")).unwrap(), on_disk);
     }
+}
+
+#[test]
+fn a_forwarded_port_may_have_another_number() {
+    let post = "POST /api/open HTTP/1.1\nContent-Length: 2\nContent-Type: application/json";
+    check(
+        &[
+            "GET / HTTP/1.1\nHost: localhost",
+            &format!("{post}\nHost: localhost:8123\nOrigin: http://localhost:8123"),
+            &format!("{post}\nHost: localhost:8123\nOrigin: http://localhost:PORT"),
+        ],
+        expect![[r#"
+            200
+            200
+            403 the Origin is not this page
+        "#]],
+    );
+}
+
+#[test]
+fn a_cookie_need_not_be_utf8_and_head_gets_no_body() {
+    let request = b"HEAD / HTTP/1.1\r\nHost: localhost\r\nCookie: name=Andr\xe9\r\n\r\n";
+    assert_eq!(Page::open("1").send_bytes(request), (200, String::new()));
 }

@@ -50,8 +50,12 @@ impl Page {
     /// Gives the status and the body. `PORT` in the head stands for the server's.
     pub(crate) fn send(&self, head: &str, body: &str) -> (u16, String) {
         let head = head.replace("PORT", &self.address.port().to_string()).replace('\n', "\r\n");
+        self.send_bytes(format!("{head}\r\n\r\n{body}").as_bytes())
+    }
+
+    pub(crate) fn send_bytes(&self, request: &[u8]) -> (u16, String) {
         let mut stream = TcpStream::connect(self.address).unwrap();
-        stream.write_all(format!("{head}\r\n\r\n{body}").as_bytes()).unwrap();
+        stream.write_all(request).unwrap();
         let mut response = String::new();
         stream.read_to_string(&mut response).unwrap();
         (response[9..12].parse().unwrap(), response.split_once("\r\n\r\n").unwrap().1.to_owned())

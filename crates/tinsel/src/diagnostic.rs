@@ -7,6 +7,8 @@ use std::sync::Arc;
 use serde::ser::{Serialize, SerializeMap, Serializer};
 use tinsel_syntax::{TextRange, TextSize};
 
+use crate::Fix;
+
 /// An error or a warning. It serializes as the command line's JSON does, and displays on one line.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -23,6 +25,8 @@ pub struct Diagnostic {
     pub notes: Vec<Note>,
     /// How to put it right.
     pub hint: Option<String>,
+    /// Changes to the text that would put it right, the best first.
+    pub fixes: Vec<Fix>,
 }
 
 /// How bad a [`Diagnostic`] is.
@@ -75,6 +79,7 @@ impl Diagnostic {
             location,
             notes: Vec::new(),
             hint: None,
+            fixes: Vec::new(),
         }
     }
 }
@@ -169,6 +174,9 @@ impl Serialize for Diagnostic {
         }
         if let Some(hint) = &self.hint {
             map.serialize_entry("hint", hint)?;
+        }
+        if !self.fixes.is_empty() {
+            map.serialize_entry("fixes", &self.fixes)?;
         }
         map.end()
     }

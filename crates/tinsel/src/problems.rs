@@ -50,6 +50,7 @@ fn report(tree: Tree<'_>, report: Report) -> Diagnostic {
         location: tree.locate(at),
         notes: notes.collect(),
         hint: None,
+        fixes: Vec::new(),
     }
 }
 

@@ -53,9 +53,9 @@ impl Explorer {
     fn accept(&self) -> ! {
         loop {
             match self.listener.accept() {
-                Ok((stream, _)) => http::exchange(&stream, |request| {
-                    routes::respond(request, &self.session)
-                }),
+                Ok((stream, _)) => {
+                    http::exchange(&stream, |request| routes::respond(request, &self.session))
+                }
                 // Such as too many open files, which may pass.
                 Err(_) => std::thread::sleep(Duration::from_millis(100)),
             }

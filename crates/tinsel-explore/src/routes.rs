@@ -46,7 +46,8 @@ pub(crate) fn respond(
 fn check_sender(request: &Request<'_>) -> Result<(), Refusal> {
     let is_own = |host: &str| {
         let (name, number) = host.rsplit_once(':').unwrap_or((host, "80"));
-        host == "[::1]" || matches!(name, "127.0.0.1" | "localhost" | "[::1]") && number.parse::<u16>().is_ok()
+        host == "[::1]"
+            || matches!(name, "127.0.0.1" | "localhost" | "[::1]") && number.parse::<u16>().is_ok()
     };
     let host = match request.header("host")[..] {
         [host] if is_own(host) => host,

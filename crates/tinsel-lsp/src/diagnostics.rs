@@ -84,7 +84,9 @@ impl Publisher<'_> {
 
     fn notify(&self, uri: &str, version: Option<i32>, diagnostics: &[lsp_types::Diagnostic]) {
         let mut diagnostics = diagnostics.to_vec();
-        diagnostics.iter_mut().for_each(|it| it.source = Some(self.server.identity.name.to_owned()));
+        diagnostics
+            .iter_mut()
+            .for_each(|it| it.source = Some(self.server.identity.name.to_owned()));
         let params = PublishDiagnosticsParams { uri: uri.into(), version, diagnostics };
         self.server.client.notify("textDocument/publishDiagnostics", params);
     }
@@ -142,7 +144,9 @@ fn convert(
     locate: &dyn Fn(&Location) -> Option<lsp_types::Location>,
 ) -> lsp_types::Diagnostic {
     let Diagnostic { severity, code, message, location, notes, hint, .. } = diagnostic;
-    let related = |at: &Location, message| Some(DiagnosticRelatedInformation { location: locate(at)?, message });
+    let related = |at: &Location, message| {
+        Some(DiagnosticRelatedInformation { location: locate(at)?, message })
+    };
     let (range, elsewhere) = match &*location.file == path {
         true => (locate(&location).map(|it| it.range), None),
         false => (None, related(&location, message.clone())),

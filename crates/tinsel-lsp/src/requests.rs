@@ -73,7 +73,9 @@ impl Job {
         let revision = server.state.lock().buffer(&path)?.revision;
         let is_cancelled = server.client.begin(id.clone());
         let is_at_cursor = params.get("position").is_some() || params.get("context").is_some();
-        server.pending.begin(id.clone(), if is_at_cursor { Patience::CURSOR } else { Patience::VIEW });
+        server
+            .pending
+            .begin(id.clone(), if is_at_cursor { Patience::CURSOR } else { Patience::VIEW });
         Ok(Job { id, route, params, path, revision, is_cancelled })
     }
 

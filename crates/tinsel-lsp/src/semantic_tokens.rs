@@ -61,7 +61,13 @@ pub(crate) fn encode(service: &dyn Service, range: Range<usize>) -> SemanticToke
             if let Some(token_type) = token_type.filter(|_| width > 0) {
                 let lines = position.line - previous.line;
                 let columns = position.character - if lines == 0 { previous.character } else { 0 };
-                data.push(SemanticToken { delta_line: lines, delta_start: columns, length: width, token_type, token_modifiers_bitset: 0 });
+                data.push(SemanticToken {
+                    delta_line: lines,
+                    delta_start: columns,
+                    length: width,
+                    token_type,
+                    token_modifiers_bitset: 0,
+                });
                 previous = position;
             }
             position.character += width;

@@ -145,6 +145,11 @@ impl Snapshot {
     pub fn read<T>(&self, read: impl FnOnce(View<'_>) -> Result<T, Error>) -> Result<T, Error> {
         let db = self.lease.lock().clone().ok_or(Error::Cancelled)?;
         let read = AssertUnwindSafe(|| read(self.documents.view(&db)));
-        salsa::Cancelled::catch(read).unwrap_or(Err(Error::Cancelled))
+        salsa::Cancelled::catch(read).unwrap_or_else(|cause| {
+            // salsa also unwinds a reader that waited for another thread's panic. Calling that a
+            // cancellation would make a caller try again for ever.
+            assert!(self.lease.lock().is_none(), "no change cancelled this read: {cause}");
+            Err(Error::Cancelled)
+        })
     }
 }

@@ -20,20 +20,27 @@ impl Context<'_> {
     }
 }
 
-pub(super) fn hover(cx: &Context<'_>, params: &TextDocumentPositionParams) -> Result<Option<Hover>> {
+pub(super) fn hover(
+    cx: &Context<'_>,
+    params: &TextDocumentPositionParams,
+) -> Result<Option<Hover>> {
     Ok(cx.service.hover(cx.offset(params.position)).map(|hover| {
         let join = |code: &str, doc: &str| format!("{code}\n\n{doc}").trim_end().to_owned();
         let contents = match cx.capabilities.has_markdown {
-            true => {
-                MarkupContent::new(MarkupKind::Markdown, join(&markdown::fenced(&hover.code), &markdown::prose(&hover.doc)))
-            }
+            true => MarkupContent::new(
+                MarkupKind::Markdown,
+                join(&markdown::fenced(&hover.code), &markdown::prose(&hover.doc)),
+            ),
             false => MarkupContent::new(MarkupKind::PlainText, join(&hover.code, &hover.doc)),
         };
         Hover { contents: contents.into(), range: Some(cx.service.text().range(hover.range)) }
     }))
 }
 
-pub(super) fn definition(cx: &Context<'_>, params: &TextDocumentPositionParams) -> Result<Vec<Location>> {
+pub(super) fn definition(
+    cx: &Context<'_>,
+    params: &TextDocumentPositionParams,
+) -> Result<Vec<Location>> {
     Ok(cx.service.definitions(cx.offset(params.position)))
 }
 
@@ -54,7 +61,10 @@ pub(super) fn references(cx: &Context<'_>, params: &ReferenceQuery) -> Result<Ve
     Ok(references)
 }
 
-pub(super) fn prepare_rename(cx: &Context<'_>, params: &TextDocumentPositionParams) -> Result<Range> {
+pub(super) fn prepare_rename(
+    cx: &Context<'_>,
+    params: &TextDocumentPositionParams,
+) -> Result<Range> {
     Ok(cx.service.text().range(cx.service.renamable(cx.offset(params.position), None)?))
 }
 
@@ -70,7 +80,10 @@ pub(super) fn rename(cx: &Context<'_>, params: &RenameParams) -> Result<Workspac
 }
 
 /// The client filters by what has been typed.
-pub(super) fn completion(cx: &Context<'_>, params: &TextDocumentPositionParams) -> Result<Vec<CompletionItem>> {
+pub(super) fn completion(
+    cx: &Context<'_>,
+    params: &TextDocumentPositionParams,
+) -> Result<Vec<CompletionItem>> {
     let text = cx.service.text();
     let word = text.word_before(cx.offset(params.position));
     let (typed, range) = (text.slice(word.clone()), text.range(word.clone()));
@@ -128,13 +141,19 @@ pub(super) fn document_symbols(cx: &Context<'_>, _: &IgnoredAny) -> Result<Docum
 
 pub(super) fn folding_ranges(cx: &Context<'_>, _: &IgnoredAny) -> Result<Vec<FoldingRange>> {
     let constructs = cx.service.folds().into_iter().map(|lines| (lines, None));
-    let comments = comment_blocks(cx).into_iter().map(|lines| (lines, Some(FoldingRangeKind::Comment)));
+    let comments =
+        comment_blocks(cx).into_iter().map(|lines| (lines, Some(FoldingRangeKind::Comment)));
     // A line has room for one fold, and the outermost gets it.
     let mut starts = HashSet::new();
     let mut folds: Vec<_> = constructs
         .chain(comments)
         .filter(|&((first, last), _)| first < last && starts.insert(first))
-        .map(|((start_line, end_line), kind)| FoldingRange { start_line, end_line, kind, ..FoldingRange::default() })
+        .map(|((start_line, end_line), kind)| FoldingRange {
+            start_line,
+            end_line,
+            kind,
+            ..FoldingRange::default()
+        })
         .collect();
     folds.sort_by_key(|fold| fold.start_line);
     Ok(folds)
@@ -180,7 +199,16 @@ pub(super) fn inlay_hints(cx: &Context<'_>, params: &InlayHintParams) -> Result<
     let text = cx.service.text();
     let hints = cx.service.inlays(text.offsets(params.range)).into_iter().map(|(offset, label)| {
         let padding_left = label.starts_with(is_word_part);
-        InlayHint { position: text.position(offset), label: label.into(), kind: None, text_edits: None, tooltip: None, padding_left: Some(padding_left), padding_right: None, data: None }
+        InlayHint {
+            position: text.position(offset),
+            label: label.into(),
+            kind: None,
+            text_edits: None,
+            tooltip: None,
+            padding_left: Some(padding_left),
+            padding_right: None,
+            data: None,
+        }
     });
     Ok(hints.collect())
 }
@@ -189,6 +217,9 @@ pub(super) fn all_tokens(cx: &Context<'_>, _: &IgnoredAny) -> Result<SemanticTok
     Ok(semantic_tokens::encode(cx.service, 0..cx.service.text().len()))
 }
 
-pub(super) fn tokens_in_range(cx: &Context<'_>, params: &SemanticTokensRangeParams) -> Result<SemanticTokens> {
+pub(super) fn tokens_in_range(
+    cx: &Context<'_>,
+    params: &SemanticTokensRangeParams,
+) -> Result<SemanticTokens> {
     Ok(semantic_tokens::encode(cx.service, cx.service.text().offsets(params.range)))
 }

@@ -65,6 +65,8 @@ builtins! {
     Trim "trim(String): String" "Without white space at its ends.",
     Lower "lower(String): String" "In lower case.",
     Upper "upper(String): String" "In upper case.",
+    Nfc "nfc(String): String" "In Unicode's normal form C, where a letter with a combining accent equals the composed one.",
+    Nfkc "nfkc(String): String" "In normal form KC, which also folds variants such as `ﬁ` and `²`, as Python does in names.",
     CodePoint "code_point(String): Option<Int>" "The Unicode number of the first character.",
     Character "character(Int): Option<String>" "The character with this Unicode number.",
     Join "join(Each<String>, String): String" "The strings, with a separator between them.",

@@ -54,6 +54,11 @@ catalogue! {
     Error bad_token(why) "{why}";
     Warning hidden_token(name, other) "`{name}` never matches: `{other}` takes its text"
         hint "declare it first, or write its texts as quoted literals";
+    Warning lazy_quantifier(name)
+        "a lazy quantifier does not stop `{name}` early: the longest match always wins"
+        hint "stop at the first closer with `until`, as in `\"/*\" until \"*/\"`, or keep the closer out of the repeated part";
+    Warning import_order(what)
+        "{what}: a file's declarations come before those of the files that it imports";
     Error bad_item(why, remedy) "{why}" hint "{remedy}";
     Warning unreachable_symbol(name, start)
         "`{name}` cannot be reached from the start, `{start}`"

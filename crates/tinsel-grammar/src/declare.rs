@@ -4,6 +4,8 @@ mod aspects;
 mod attributes;
 mod children;
 mod conflicts;
+mod order;
+mod patterns;
 mod productions;
 mod tokens;
 mod types;
@@ -43,6 +45,7 @@ pub(crate) struct Declarations {
     pub(crate) variant_names: FxHashMap<String, Vec<(AdtId, VariantId)>>,
     pub(crate) type_names: FxHashMap<String, (Ty, Span)>,
     tokens: Tokens,
+    precedence_lines: Vec<order::PrecedenceLine>,
 
     broken: Vec<Span>,
     /// The blocks that extend a production that is not there.
@@ -56,6 +59,7 @@ pub(crate) fn declare(sources: &Sources, out: &mut Findings) -> Declarations {
     let mut declarations = Declarations { broken: sources.broken.clone(), ..Default::default() };
     declarations.header(sources, out);
     declarations.declare_tokens(sources, out);
+    declarations.order_precedences(sources, out);
     declarations.declare_productions(sources, out);
     declarations.declare_types(sources, out);
     declarations.gather_statements(sources, out);

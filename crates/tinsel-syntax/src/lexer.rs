@@ -6,8 +6,10 @@
 
 mod ascii;
 mod closer;
+mod lazy;
 pub(crate) mod pattern;
 mod scanner;
+mod ties;
 
 use regex_automata::hybrid::LazyStateID;
 use regex_automata::hybrid::dfa::{Cache, DFA};
@@ -19,6 +21,7 @@ use typed_index_collections::TiVec;
 
 use self::ascii::AsciiTable;
 use self::closer::Closer;
+pub use self::lazy::LazyToken;
 pub(crate) use self::scanner::{LOOKBEHIND, Scanner, Stream};
 use crate::pool::{Loan, Pool};
 use crate::spec::{Pattern, Spec, TokenId};

@@ -15,6 +15,7 @@ mod lr;
 mod parse;
 mod parser;
 mod pool;
+mod precedence;
 mod recovery;
 mod reuse;
 mod run;
@@ -29,6 +30,7 @@ pub use tinsel_ids::index;
 
 pub use crate::error::{BuildError, Conflict, ConflictKind, Limits, SyntaxError};
 pub use crate::host::{HostLexer, HostToken};
+pub use crate::lexer::LazyToken;
 pub use crate::lr::Table;
 pub use crate::parse::{Parse, Reparsed};
 pub use crate::parser::Parser;

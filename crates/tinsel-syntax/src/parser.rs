@@ -7,7 +7,7 @@ use typed_index_collections::TiVec;
 use crate::bnf::{Bnf, NonterminalId, Symbol};
 use crate::host::Host;
 use crate::layout::LayoutRules;
-use crate::lexer::{Lexer, pattern};
+use crate::lexer::Lexer;
 use crate::pool::Pool;
 use crate::spec::{Pattern, Spec, SymbolId, Token, TokenId};
 use crate::tree::{Kind, ListShape, TokenCache};
@@ -67,20 +67,6 @@ impl Parser {
             table,
             lexer,
         })
-    }
-
-    /// The patterns of a few texts that lose the tie for each of them, with one token that wins.
-    pub fn hidden_tokens(&self, spec: &Spec) -> Vec<(TokenId, TokenId)> {
-        let hidden = |(id, token): (TokenId, &Token)| {
-            let Pattern::Regex(regex) = &token.pattern else { return None };
-            let winner = |text: &String| {
-                let (other, range) = self.lex(text).next()?.ok()?;
-                (other != id && usize::from(range.len()) == text.len()).then_some(other)
-            };
-            let winners: Option<Vec<_>> = pattern::texts(regex)?.iter().map(winner).collect();
-            Some((id, *winners?.first()?))
-        };
-        spec.tokens.iter_enumerated().filter_map(hidden).collect()
     }
 
     /// The plain rules that a [`Sink`](crate::Sink) hears of.

@@ -33,7 +33,7 @@ pub struct Token {
     pub precedence: Option<Precedence>,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Pattern {
     Literal(String),
     /// `\A` matches at the start of the document.

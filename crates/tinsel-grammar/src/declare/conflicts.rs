@@ -19,14 +19,8 @@ pub(crate) fn build_parser(
     } else {
         match Parser::new(spec, limits) {
             Ok(parser) => {
-                for (token, other) in parser.hidden_tokens(spec) {
-                    let [name, other] = [token, other].map(|it| &spec.tokens[it].name);
-                    out.report(catalogue::hidden_token(
-                        declarations.tokens.patterns[token],
-                        name,
-                        other,
-                    ));
-                }
+                declarations.check_patterns(&parser, out);
+                declarations.check_order(&parser, out);
                 return Some(parser);
             }
             Err(errors) => errors,

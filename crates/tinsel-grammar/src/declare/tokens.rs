@@ -17,7 +17,7 @@ pub(super) struct Tokens {
     /// By [`Declarations::literal_key`].
     literals: FxHashMap<String, TokenId>,
     /// By name or by key. A literal that has only a precedence is no token.
-    precedences: FxHashMap<String, (Precedence, Span)>,
+    pub(super) precedences: FxHashMap<String, (Precedence, Span)>,
     /// Where the pattern of each is written.
     pub(super) patterns: TiVec<TokenId, Span>,
 }

@@ -178,7 +178,8 @@ nodes! {
     LayoutDecl { brackets: (String)[..] }
     ExtensionsDecl { extensions: (String)[..] }
     ReservedDecl { words: (String)[..] }
-    PrecedenceDecl { keyword: (Keyword)[0], tokens: (Name | String)[..] }
+    PrecedenceDecl { keyword: (Keyword)[0], tokens: (Name | String)[..], looser: Looser[0] }
+    Looser { token: (Name | String)[0] }
     AttributeDecl {
         keyword: (Keyword)[0], names: (Name)[..], parameters: Parameter[..], ty: Type[0], on: On[0],
         within: Within[0], bottom: Bottom[0], default: Expr[0]

@@ -180,8 +180,16 @@ fn precedence(p: &mut Parser) {
             p.bump();
         }
         if !matches!(p.kind, Kind::String | Kind::Name) || at_next_declaration(p) {
-            return;
+            break;
         }
+    }
+    if p.at(Kind::Greater) {
+        p.node(Kind::Looser, |p| {
+            p.bump();
+            if !p.eat(Kind::String) {
+                p.expect_kind(Kind::Name, "a token of a looser line");
+            }
+        });
     }
 }
 

@@ -61,7 +61,7 @@ kinds! {
     GrammarDecl, ImportDecl, TokenDecl, IgnoreCaseDecl, LayoutDecl, ReservedDecl, ExtensionsDecl,
     PrecedenceDecl,
     AttributeDecl, AliasDecl, EnumDecl, StructDecl, FunctionDecl, NonterminalDecl, ExtendDecl,
-    Parameter, On, Within, Bottom, Variant,
+    Looser, Parameter, On, Within, Bottom, Variant,
     Alternative, Item, Label, Group, Sequence, Separator, Prec, Prefer, As,
     NamedType, TupleType, UnionType,
     Block, Equation, LetStmt, CheckStmt, At, Note, ContributeStmt, IfStmt, ForStmt,

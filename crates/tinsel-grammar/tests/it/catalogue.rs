@@ -528,7 +528,30 @@ fn hidden_token() {
           S = FIRST ID LATE PART;",
         expect![[r#"
             warning hidden_token «/on|off/»: `LATE` never matches: `ID` takes its text
+              «/[a-z]+/»: this wins a tie
               hint: declare it first, or write its texts as quoted literals
+        "#]],
+    );
+}
+
+#[test]
+fn lazy_quantifier() {
+    check(r#"skip C = /\/\*[\s\S]*?\*\//; S = "s";"#, expect![[r#"
+        warning lazy_quantifier «/\/\*[\s\S]*?\*\//»: a lazy quantifier does not stop `C` early: the longest match always wins
+          hint: write `"/*" until "*/"` to stop at the first
+    "#]]);
+}
+
+#[test]
+fn import_order() {
+    check(
+        "import \"base.ag\"; left \"*\"; E = E \"*\" E | \"1\";
+//- base.ag
+         left \"+\"; extend E = E \"+\" E;",
+        expect![[r#"
+            warning import_order «left "*";»: "*" binds looser than "+": a file's declarations come before those of the files that it imports
+              «left "+";» in base.ag: this binds tighter
+              hint: write `left "*" > "+";` to bind tighter, or move this line above the `import`
         "#]],
     );
 }

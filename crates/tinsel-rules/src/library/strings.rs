@@ -30,6 +30,21 @@ pub(super) fn convert(
     Ok(Value::string(&change(&read(machine, text)?)))
 }
 
+/// ASCII, as most names are, is in every normal form already.
+pub(super) fn normalize(
+    machine: &mut Machine,
+    [string, ..]: &[Value; 3],
+    form: fn(&str) -> String,
+) -> Eval {
+    let text = read(machine, string)?;
+    if text.is_ascii() {
+        return Ok(string.clone());
+    }
+    let normal = form(&text);
+    machine.reserve(normal.len() as u64)?;
+    Ok(Value::string(&normal))
+}
+
 pub(super) fn index_of(machine: &mut Machine, [text, part, _]: &[Value; 3]) -> Eval {
     let (text, part) = (read(machine, text)?, read(machine, part)?);
     Ok(Value::option(text.find(&*part).map(|at| Value::count(text[..at].chars().count()))))

@@ -7,6 +7,7 @@ mod grammar_files;
 mod incremental;
 mod known_faults;
 mod limits;
+mod look_alikes;
 mod rules;
 mod support;
 mod theory;

@@ -5,8 +5,8 @@ mod iteration;
 pub(crate) mod numbers;
 mod strings;
 
-use unicode_normalization::UnicodeNormalization;
 use tinsel_grammar::Builtin;
+use unicode_normalization::UnicodeNormalization;
 
 use crate::compile::Lambda;
 use crate::machine::Machine;
@@ -82,7 +82,9 @@ pub(crate) fn meaning(builtin: Builtin) -> Meaning {
         B::Lower => Strict(|machine, all| strings::convert(machine, all, str::to_lowercase)),
         B::Upper => Strict(|machine, all| strings::convert(machine, all, str::to_uppercase)),
         B::Nfc => Strict(|machine, all| strings::normalize(machine, all, |it| it.nfc().collect())),
-        B::Nfkc => Strict(|machine, all| strings::normalize(machine, all, |it| it.nfkc().collect())),
+        B::Nfkc => {
+            Strict(|machine, all| strings::normalize(machine, all, |it| it.nfkc().collect()))
+        }
         B::CodePoint => Strict(strings::code_point),
         B::Character => Strict(strings::character),
         B::Join => Strict(strings::join),

@@ -71,12 +71,15 @@ impl Declarations {
         let compared = parser.compared_levels();
         for (index, line) in lines.iter().enumerate() {
             let surprises = |&other: &usize| {
-                let (Some(own), Some(others)) = (actual[index], actual[other]) else { return false };
+                let (Some(own), Some(others)) = (actual[index], actual[other]) else {
+                    return false;
+                };
                 own < others
                     && expected[index] > expected[other]
                     && (compared.contains(&(own, others)) || compared.contains(&(others, own)))
             };
-            let Some(other) = (0..lines.len()).filter(surprises).max_by_key(|&it| actual[it]) else {
+            let Some(other) = (0..lines.len()).filter(surprises).max_by_key(|&it| actual[it])
+            else {
                 continue;
             };
             let (own, others) = (&line.first_token, &lines[other].first_token);
@@ -92,9 +95,11 @@ impl Declarations {
 
     fn check_pattern_order(&self, parser: &Parser, out: &mut Findings) {
         let tokens = &self.grammar.syntax.tokens;
-        let patterns = tokens.iter_enumerated().filter(|it| matches!(it.1.pattern, Pattern::Regex(_)));
-        let places =
-            Vec::from_iter(patterns.map(|(id, _)| (id, self.written_place(self.tokens.patterns[id]))));
+        let patterns =
+            tokens.iter_enumerated().filter(|it| matches!(it.1.pattern, Pattern::Regex(_)));
+        let places = Vec::from_iter(
+            patterns.map(|(id, _)| (id, self.written_place(self.tokens.patterns[id]))),
+        );
         for (index, (winner, place)) in places.iter().enumerate() {
             let mut written_earlier = places[index + 1..].iter().filter(|other| other.1 < *place);
             let tie = written_earlier.find_map(|&(it, _)| Some((it, parser.tie(*winner, it)?)));

@@ -536,10 +536,13 @@ fn hidden_token() {
 
 #[test]
 fn lazy_quantifier() {
-    check(r#"skip C = /\/\*[\s\S]*?\*\//; S = "s";"#, expect![[r#"
+    check(
+        r#"skip C = /\/\*[\s\S]*?\*\//; S = "s";"#,
+        expect![[r#"
         warning lazy_quantifier «/\/\*[\s\S]*?\*\//»: a lazy quantifier does not stop `C` early: the longest match always wins
           hint: write `"/*" until "*/"` to stop at the first
-    "#]]);
+    "#]],
+    );
 }
 
 #[test]

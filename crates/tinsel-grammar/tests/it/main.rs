@@ -6,6 +6,6 @@ mod implicit;
 mod inference;
 mod limits;
 mod print;
-mod traps;
 mod recovery;
 mod syntax;
+mod traps;

@@ -81,18 +81,27 @@ fn a_line_can_be_placed_among_those_of_another_file() {
 
 #[test]
 fn a_line_needs_a_place_to_go() {
-    check(r#"left "*" > "+"; left "+"; E = "1" | E "*" E | E "+" E;"#, expect![[r#"
+    check(
+        r#"left "*" > "+"; left "+"; E = "1" | E "*" E | E "+" E;"#,
+        expect![[r#"
         misplaced «left "*" > "+";»: this line cannot stand here
           hint: it would bind tighter than itself: name a token of a looser line
-    "#]]);
-    check(r#"left "*" > "-"; E = "1" | E "*" E;"#, expect![[r#"
+    "#]],
+    );
+    check(
+        r#"left "*" > "-"; E = "1" | E "*" E;"#,
+        expect![[r#"
         unknown_name «"-"»: there is no precedence named `"-"`
           hint: list it in a line such as `left "-";`
-    "#]]);
-    check(r#"left "*" > ; E = "1" | E "*" E;"#, expect![[r#"
+    "#]],
+    );
+    check(
+        r#"left "*" > ; E = "1" | E "*" E;"#,
+        expect![[r#"
         syntax «;»: expected a token of a looser line, found `;`
           hint: write a token of a looser line here
-    "#]]);
+    "#]],
+    );
 }
 
 #[test]
@@ -106,10 +115,13 @@ fn an_order_that_decides_nothing_is_no_warning() {
 #[test]
 fn a_pattern_after_an_import_still_wins_ties() {
     let base = "S = ID | HEX;\n//- base.ag\ntoken HEX = /[a-f0-9]+h/;";
-    check(&format!("import \"base.ag\"; token ID = /[a-z]+/; {base}"), expect![[r#"
+    check(
+        &format!("import \"base.ag\"; token ID = /[a-z]+/; {base}"),
+        expect![[r#"
         warning import_order «/[a-z]+/»: `ID` takes "ah" from `HEX`: a file's declarations come before those of the files that it imports
           «/[a-f0-9]+h/» in base.ag: this loses the tie
           hint: move it above the `import` if that is meant, or else to a file that is imported after that of `HEX`
-    "#]]);
+    "#]],
+    );
     grammar(&format!("token ID = /[a-z]+/; import \"base.ag\"; {base}"));
 }

@@ -22,6 +22,8 @@ pub(super) fn is_light(grammar: &Grammar, rule: &Rule) -> bool {
                 | Builtin::Otherwise
                 | Builtin::Known
                 | Builtin::TokenText
+                | Builtin::Nfc
+                | Builtin::Nfkc
         ),
         Expr::Binary(_, operand, ..) => *operand == Operand::Other,
         Expr::Unknown

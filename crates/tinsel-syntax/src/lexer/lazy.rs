@@ -20,7 +20,9 @@ impl Parser {
     pub fn lazy_tokens(&self, spec: &Spec) -> Vec<LazyToken> {
         let lazy = spec.tokens.iter_enumerated().filter_map(|(token, it)| match &it.pattern {
             // Parsing is dear, and few patterns could be lazy at all.
-            Pattern::Regex(regex) if ["*?", "+?", "??", "}?", "U"].iter().any(|it| regex.contains(it)) => {
+            Pattern::Regex(regex)
+                if ["*?", "+?", "??", "}?", "U"].iter().any(|it| regex.contains(it)) =>
+            {
                 let is_lazy = pattern::regular(regex).is_ok_and(|hir| is_lazy(&hir));
                 (is_lazy && self.can_go_on(token))
                     .then(|| LazyToken { token, delimiters: delimiters(regex) })

@@ -71,7 +71,7 @@ fn needs_tree(expr: &Expr) -> bool {
         Expr::Root
             | Expr::Element
             | Expr::Copy(_)
-            | Expr::Builtin(Builtin::Document | Builtin::Documents, ..)
+            | Expr::Builtin(Builtin::Document | Builtin::Included | Builtin::Documents, ..)
     )
 }
 
@@ -220,7 +220,8 @@ impl<'a> Reader<'a> {
                 Read::Remote(attribute) => self.holds_nodes[attribute],
                 _ => true,
             }),
-            Expr::Root | Expr::Builtin(Builtin::Document | Builtin::Documents, ..) => true,
+            Expr::Root
+            | Expr::Builtin(Builtin::Document | Builtin::Included | Builtin::Documents, ..) => true,
             _ => false,
         }
     }

@@ -28,6 +28,13 @@ macro_rules! builtins {
     };
 }
 
+impl Builtin {
+    /// Whether it gives the roots of other documents.
+    pub fn finds_documents(self) -> bool {
+        matches!(self, Builtin::Document | Builtin::Included | Builtin::Documents)
+    }
+}
+
 builtins! {
     Known "known(T): Bool" "Whether the value is not unknown.",
     Otherwise "otherwise(T, T): T" "The first value, or the second if that is unknown.",
@@ -127,6 +134,8 @@ builtins! {
 
     TokenText "text(Token): String" "A token's text, also written `token.text`.",
     Path "path(Node): String" "The path of a node's document.",
-    Document "document(String): Option<Node<Root>>" "The root of a document, by a path relative to this one.",
-    Documents "documents(): List<Node<Root>>" "The roots of all documents of the language, by path.",
+    Document "document(String): Option<Node<Root>>" "The root of a document, by a path relative to this one or else to a [root](projects.md#imports).",
+    Included "included(String): Option<Node<Root>>" "The same under the roots only. Without any, under this document's folder or one above.",
+    Documents "documents(): List<Node<Root>>" "The roots of all documents of the language, by path, but for libraries.",
+    HasErrors "has_errors(Node<Root>): Bool" "Whether a document has a syntax error or a `check` that fails.",
 }

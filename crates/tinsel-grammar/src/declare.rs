@@ -7,6 +7,7 @@ mod conflicts;
 mod order;
 mod patterns;
 mod productions;
+mod project;
 mod tokens;
 mod types;
 mod usefulness;
@@ -46,6 +47,8 @@ pub(crate) struct Declarations {
     pub(crate) type_names: FxHashMap<String, (Ty, Span)>,
     tokens: Tokens,
     precedence_lines: Vec<order::PrecedenceLine>,
+    /// The collection that `has_errors` reads, if the grammar calls that.
+    pub(crate) failed_checks: Option<AttributeId>,
 
     broken: Vec<Span>,
     /// The blocks that extend a production that is not there.
@@ -58,6 +61,7 @@ pub(crate) struct Declarations {
 pub(crate) fn declare(sources: &Sources, out: &mut Findings) -> Declarations {
     let mut declarations = Declarations { broken: sources.broken.clone(), ..Default::default() };
     declarations.header(sources, out);
+    declarations.declare_silence(sources, out);
     declarations.declare_tokens(sources, out);
     declarations.order_precedences(sources, out);
     declarations.declare_productions(sources, out);

@@ -11,6 +11,7 @@ mod builtins;
 mod calls;
 mod construct;
 mod conversions;
+mod errors;
 mod exhaustive;
 mod expressions;
 mod names;
@@ -22,6 +23,7 @@ use rowan::TextRange;
 use rustc_hash::FxHashMap;
 
 pub(crate) use self::builtins::builtin_name;
+pub(crate) use self::errors::{FAILED_CHECKS, HAS_ERRORS};
 use crate::declare::Declarations;
 use crate::findings::{Category, Findings, Meaning};
 use crate::syntax::ast::{self, Node, Word};

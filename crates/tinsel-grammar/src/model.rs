@@ -50,6 +50,26 @@ pub struct Grammar {
     pub rules: TiVec<RuleId, Rule>,
     pub functions: TiVec<FunctionId, Function>,
     pub adts: TiVec<AdtId, Adt>,
+    pub project: Project,
+}
+
+/// What a grammar says about the projects of its language.
+#[derive(Debug, Default)]
+pub struct Project {
+    /// The constants that a project can give other values.
+    pub settings: Vec<FunctionId>,
+    /// A comment with one of these texts silences the diagnostics of a line.
+    pub silencers: Vec<String>,
+    pub bridges: Vec<Bridge>,
+}
+
+/// An `extern fn` that reads the attribute of its name at the roots of another language.
+#[derive(Debug)]
+pub struct Bridge {
+    pub function: FunctionId,
+    /// That language's grammar, as it is written.
+    pub path: String,
+    pub span: Span,
 }
 
 #[derive(Debug)]

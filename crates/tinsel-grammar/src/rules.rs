@@ -169,6 +169,12 @@ impl Rules<'_> {
         if let Some(expr) = effect.conditions() {
             self.add(production, Target::Condition, definition(expr, Origin::Written));
         }
+        if let Some(collection) = self.declarations.failed_checks
+            && let Some(expr) = effect.failed_checks()
+        {
+            let definition = definition(expr, Origin::Implicit);
+            self.add(production, Target::Contribution(collection), definition);
+        }
         let mut collections = Vec::new();
         effect.collections(&mut collections);
         for (collection, expr) in

@@ -10,7 +10,7 @@ mod statements;
 
 use rowan::NodeOrToken;
 
-pub(crate) use declarations::DECLARATION_KEYWORDS;
+pub(crate) use declarations::{DECLARATION_KEYWORDS, LATER_KEYWORDS};
 pub(crate) use lexer::{Kind, is_name_part};
 pub(crate) use parser::{Parse, parse};
 pub(crate) use statements::STATEMENT_KEYWORDS;

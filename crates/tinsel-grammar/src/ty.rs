@@ -151,6 +151,35 @@ impl Ty {
     }
 }
 
+impl From<&Type> for Ty {
+    fn from(ty: &Type) -> Ty {
+        let part = |part: &Type| Rc::new(Ty::from(part));
+        match ty {
+            Type::Int => Ty::Int,
+            Type::Rational => Ty::Rational,
+            Type::Float => Ty::Float,
+            Type::Bool => Ty::Bool,
+            Type::String => Ty::String,
+            Type::Token => Ty::Token,
+            Type::Option(content) => Ty::Option(part(content)),
+            Type::List(element) => Ty::List(part(element)),
+            Type::Set(element) => Ty::Set(part(element)),
+            Type::Map(key, value) => Ty::Map([Ty::from(&**key), Ty::from(&**value)].into()),
+            Type::Tuple(fields) => Ty::Tuple(fields.iter().map(Ty::from).collect()),
+            Type::Adt(adt) => Ty::Adt(*adt),
+            Type::Node(symbols) => Ty::Node(symbols[..].into()),
+            Type::Tree(symbol) => Ty::Tree(*symbol),
+        }
+    }
+}
+
+impl Grammar {
+    /// As the notation writes it.
+    pub fn show_type(&self, ty: &Type) -> String {
+        Ty::from(ty).show(self)
+    }
+}
+
 /// What is known of the type variables of one body.
 #[derive(Default)]
 pub(crate) struct Unifier {

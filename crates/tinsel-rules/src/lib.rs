@@ -14,7 +14,7 @@ mod show;
 pub use attributed::{Attributed, Part, Problem};
 pub use host::{Eval, Host, Source, Stuck};
 pub use path::resolve_path;
-pub use program::{ComponentId, Program, Reads, Run, Shape};
+pub use program::{ComponentId, Environment, Program, Reads, Run, Shape};
 pub use report::{Place, Report};
 pub use show::{Show, rule_name};
 pub use tinsel_value::{

@@ -144,7 +144,8 @@ pub(crate) fn meaning(builtin: Builtin) -> Meaning {
             Value::Node(node) => Ok(machine.host()?.path(*node)),
             _ => Ok(Value::Unknown),
         }),
-        B::Document => Strict(|machine, [path, ..]| {
+        B::HasErrors => unreachable!("the checker spells it out"),
+        B::Document | B::Included => Strict(|machine, [path, ..]| {
             Ok(Value::option(machine.host()?.document(&path.text()).map(Value::Node)))
         }),
         B::Documents => Total(|machine, _| {

@@ -21,3 +21,24 @@ pub fn resolve_path(from: &str, path: &str) -> String {
     }
     format!("{}{}", if absolute { "/" } else { "" }, segments.join("/"))
 }
+
+/// Where `document(path)` looks, in order: beside the document at `from`, then under each root.
+pub(crate) fn places_of_document(from: &str, path: &str, roots: &[String]) -> Vec<String> {
+    let under_roots = roots.iter().map(|root| under(root, path));
+    std::iter::once(resolve_path(from, path)).chain(under_roots).collect()
+}
+
+/// Where `included(path)` looks: under each root or, if there is none, under the folder of the
+/// document at `from` and each one above it.
+pub(crate) fn places_of_included(from: &str, path: &str, roots: &[String]) -> Vec<String> {
+    if !roots.is_empty() {
+        return roots.iter().map(|root| under(root, path)).collect();
+    }
+    let folders = from.rmatch_indices('/').map(|(slash, _)| &from[..=slash]);
+    let current = (!from.starts_with('/')).then_some("");
+    folders.chain(current).map(|folder| resolve_path(folder, path)).collect()
+}
+
+fn under(root: &str, path: &str) -> String {
+    resolve_path(&if root.is_empty() { String::new() } else { format!("{root}/") }, path)
+}

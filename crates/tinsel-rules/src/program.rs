@@ -1,6 +1,7 @@
 //! A grammar's rules, compiled, with the tables that evaluators go by.
 
 mod components;
+mod environment;
 mod failures;
 mod forced;
 mod light;
@@ -16,6 +17,7 @@ use typed_index_collections::TiVec;
 
 pub use self::components::ComponentId;
 use self::components::Components;
+pub use self::environment::Environment;
 pub use self::reads::Reads;
 use self::reads::Uses;
 use crate::compile::Compiler;
@@ -29,6 +31,8 @@ const CONSTANT_STEPS: u64 = 100_000;
 pub struct Program {
     grammar: Arc<Grammar>,
     limits: Limits,
+    may_cycle: Vec<RuleId>,
+    environment: Environment,
     rules: TiVec<RuleId, CompiledRule>,
     /// `None` for an `extern fn`.
     functions: TiVec<FunctionId, Option<Routine>>,
@@ -85,11 +89,22 @@ pub struct Run {
 impl Program {
     /// `may_cycle` has every rule that lies on a cycle in some tree.
     pub fn new(grammar: Arc<Grammar>, may_cycle: &[RuleId], limits: Limits) -> Program {
+        Program::compile_all(grammar, may_cycle, limits, Environment::default())
+    }
+
+    fn compile_all(
+        grammar: Arc<Grammar>,
+        may_cycle: &[RuleId],
+        limits: Limits,
+        environment: Environment,
+    ) -> Program {
         let uses = Uses::of_rules(&grammar);
         let compiler = Compiler { grammar: &grammar, production: None };
         let functions = grammar.functions.iter();
         let mut program = Program {
             limits,
+            may_cycle: may_cycle.to_vec(),
+            environment,
             rules: TiVec::new(),
             functions: functions
                 .map(|it| it.body.as_ref().map(|body| compiler.routine(body)))
@@ -103,6 +118,10 @@ impl Program {
             copies_nodes: uses.iter().any(|uses| uses.copies),
             grammar: grammar.clone(),
         };
+        for (setting, value) in &program.environment.settings {
+            let code = Code::Constant(value.clone());
+            program.functions[*setting] = Some(Routine { code, variables: 0 });
+        }
         program.evaluate_constants();
         for (id, rule) in grammar.rules.iter_enumerated() {
             program.register(id, rule);

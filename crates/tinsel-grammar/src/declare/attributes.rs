@@ -1,8 +1,10 @@
 //! Attribute declarations, and the lookup of an attribute on a symbol.
 
+use super::START;
 use super::{Declarations, FunctionInfo, Signature};
 use crate::diagnostic::enumerate;
 use crate::findings::{Candidates, Category, Findings, candidates};
+use crate::infer::{FAILED_CHECKS, HAS_ERRORS};
 use crate::sources::Sources;
 use crate::syntax::ast::{self, Node, Word};
 use crate::ty::Ty;
@@ -39,6 +41,7 @@ impl Declarations {
             self.attribute_declaration(&declaration, out);
         }
         self.declare_output(out);
+        self.declare_failed_checks(sources, out);
     }
 
     fn attribute_declaration(&mut self, declaration: &ast::AttributeDecl, out: &mut Findings) {
@@ -186,6 +189,34 @@ impl Declarations {
         };
         let output = self.add_attribute(OUTPUT, span, AttributeKind::Synthesized, info, out);
         self.grammar.attributes[output].doc = "What the subtree emits.".to_owned();
+    }
+
+    fn declare_failed_checks(&mut self, sources: &Sources, out: &mut Findings) {
+        let is_taken = self.function_names.contains_key(HAS_ERRORS)
+            || self.attribute_names.contains_key(HAS_ERRORS)
+            || self.production_names.contains_key(HAS_ERRORS)
+            || self.variant_names.contains_key(HAS_ERRORS);
+        let is_mentioned = sources.files.iter().any(|file| file.text.contains(HAS_ERRORS));
+        if is_taken || !is_mentioned || self.grammar.symbols.is_empty() {
+            return;
+        }
+        let calls = sources.root.descendants().filter_map(ast::CallExpr::cast);
+        let Some(call) = calls.filter_map(|it| it.name()).find(|it| it.text() == HAS_ERRORS) else {
+            return;
+        };
+        let result = Ty::Set(Ty::String.into());
+        let info = AttributeInfo {
+            signature: Signature { parameters: Vec::new(), result, is_broken: false },
+            reach: Reach::On(vec![START]),
+            default: None,
+            is_output: false,
+        };
+        let id =
+            self.add_attribute(FAILED_CHECKS, call.span(), AttributeKind::Collection, info, out);
+        let attribute = &mut self.grammar.attributes[id];
+        attribute.doc = "The codes of the document's checks that fail.".to_owned();
+        attribute.within = self.grammar.symbols[START].productions.clone();
+        self.failed_checks = Some(id);
     }
 
     pub(crate) fn attribute(&self, symbol: SymbolId, name: &str) -> Option<AttributeId> {

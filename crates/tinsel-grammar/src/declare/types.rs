@@ -211,8 +211,9 @@ impl Declarations {
         for declaration in sources.all::<ast::FunctionDecl>() {
             let Some(name) = declaration.name() else { continue };
             let signature = self.signature(&declaration, declaration.ty(), out);
-            let is_constant = declaration.keyword().is_some_and(|it| it.text() == "const")
-                && signature.parameters.is_empty();
+            let is_constant =
+                declaration.keyword().is_some_and(|it| matches!(it.text(), "const" | "setting"))
+                    && signature.parameters.is_empty();
             out.refer(
                 &name,
                 if is_constant { Category::Constant } else { Category::Function },
@@ -220,6 +221,7 @@ impl Declarations {
             );
             let info = FunctionInfo { signature, body: declaration.body(), is_constant };
             let function = self.add_function(name.to_string(), name.span(), info);
+            self.declare_project_function(function, &declaration, out);
             let first = *self.function_names.entry(name.to_string()).or_insert(function);
             if first != function {
                 out.duplicate("function or constant", &name, self.grammar.functions[first].span);

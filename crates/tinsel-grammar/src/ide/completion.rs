@@ -7,7 +7,7 @@ use super::{Analysis, Category};
 use crate::findings::{CURSOR, Candidates, Findings, candidates};
 use crate::sources::{Import, Sources};
 use crate::syntax::literal::unquote;
-use crate::syntax::{DECLARATION_KEYWORDS, Kind, is_name_part};
+use crate::syntax::{DECLARATION_KEYWORDS, Kind, LATER_KEYWORDS, is_name_part};
 use crate::{FileId, load};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -57,7 +57,10 @@ impl Analysis {
         };
         let sources = Sources::read(&files.raw[0].path, &files.raw[0].text, &mut imports);
         if begins_declaration(&sources) {
-            return candidates(Category::Keyword, DECLARATION_KEYWORDS);
+            return candidates(
+                Category::Keyword,
+                DECLARATION_KEYWORDS.iter().chain(LATER_KEYWORDS),
+            );
         }
         let mut findings = Findings::default();
         load::check(&sources, &mut findings);

@@ -171,7 +171,8 @@ impl Inference<'_> {
             return self.skip(rest);
         };
         self.out.mention(name, Category::Builtin, Meaning::Builtin(overload.builtin));
-        self.apply(call, overload, first, rest, hint)
+        let typed = self.apply(call, overload, first, rest, hint);
+        self.lower_has_errors(call, typed)
     }
 
     fn apply(

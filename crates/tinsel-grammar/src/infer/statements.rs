@@ -63,7 +63,7 @@ impl Effect {
     }
 
     /// The statement with only the leaves that `keep` gives code for, unless there are none.
-    fn select(&self, keep: &impl Fn(&Effect) -> Option<Expr>) -> Option<Expr> {
+    pub(super) fn select(&self, keep: &impl Fn(&Effect) -> Option<Expr>) -> Option<Expr> {
         limits::with_stack(|| match self {
             Effect::All(all) => {
                 combine(all.iter().filter_map(|it| it.select(keep)).collect(), Expr::Block)

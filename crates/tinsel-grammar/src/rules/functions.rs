@@ -3,7 +3,7 @@
 use crate::declare::Declarations;
 use crate::findings::Findings;
 use crate::infer::{self, Scope};
-use crate::{Builtin, Expr, Function, FunctionId, catalogue, graph};
+use crate::{Expr, Function, FunctionId, catalogue, graph};
 
 pub(super) fn check(declarations: &mut Declarations, out: &mut Findings) {
     for function in declarations.functions.keys() {
@@ -21,7 +21,10 @@ pub(super) fn check(declarations: &mut Declarations, out: &mut Findings) {
 /// A constant may not need its own value, nor a document, even through the functions that it calls.
 fn check_constants(declarations: &Declarations, out: &mut Findings) {
     let functions = &declarations.grammar.functions;
-    let (calls, needs_document): (Vec<_>, Vec<_>) = functions.iter().map(needs).unzip();
+    let (calls, mut needs_document): (Vec<_>, Vec<_>) = functions.iter().map(needs).unzip();
+    for bridge in &declarations.grammar.project.bridges {
+        needs_document[usize::from(bridge.function)] = true;
+    }
     let mut is_reported = vec![false; functions.len()];
     for (constant, Function { name, span, .. }) in functions.iter().enumerate() {
         if !declarations.functions[FunctionId::from(constant)].is_constant || is_reported[constant]
@@ -49,9 +52,8 @@ fn needs(function: &Function) -> (Vec<usize>, bool) {
     if let Some(body) = &function.body {
         body.expr.walk(&mut |expr| match expr {
             Expr::Call(callee, _) => calls.push(usize::from(*callee)),
-            Expr::Root | Expr::Builtin(Builtin::Document | Builtin::Documents, ..) => {
-                needs_document = true
-            }
+            Expr::Root => needs_document = true,
+            Expr::Builtin(builtin, ..) if builtin.finds_documents() => needs_document = true,
             _ => {}
         });
     }

@@ -177,6 +177,7 @@ nodes! {
     IgnoreCaseDecl {}
     LayoutDecl { brackets: (String)[..] }
     ExtensionsDecl { extensions: (String)[..] }
+    SilenceDecl { marker: (String)[0] }
     ReservedDecl { words: (String)[..] }
     PrecedenceDecl { keyword: (Keyword)[0], tokens: (Name | String)[..], looser: Looser[0] }
     Looser { token: (Name | String)[0] }
@@ -192,7 +193,8 @@ nodes! {
     Variant { name: (Name)[0], fields: Type[..] }
     StructDecl { name: (Name)[0], fields: Parameter[..] }
     FunctionDecl {
-        keyword: (Keyword)[0], name: (Name)[0], ty: Type[0], body: Expr[0]
+        keyword: (Keyword)[0], name: (Name)[0], ty: Type[0], body: Expr[0],
+        grammar: (String)[0]
     }
     Parameter { name: (Name)[0], ty: Type[0] }
     NonterminalDecl { name: (Name)[0], alternatives: Alternative[..] }

@@ -33,6 +33,10 @@ pub(crate) const DECLARATION_KEYWORDS: &[&str] = &[
     "extend",
 ];
 
+/// A released grammar may use these as names anywhere, even at the margin. So they begin a
+/// declaration only where one must begin, and are never a reason to end the one before.
+pub(crate) const LATER_KEYWORDS: &[&str] = &["setting", "silence"];
+
 pub(super) fn file(p: &mut Parser) {
     while !p.at(Kind::End) {
         p.unit(declaration);
@@ -64,7 +68,7 @@ fn declaration(p: &mut Parser) -> Kind {
         p.semicolon();
         return Kind::NonterminalDecl;
     }
-    if !DECLARATION_KEYWORDS.contains(&p.word) {
+    if !DECLARATION_KEYWORDS.contains(&p.word) && !LATER_KEYWORDS.contains(&p.word) {
         return no_declaration(p);
     }
     let keyword = p.word;
@@ -106,7 +110,11 @@ fn declaration_after(p: &mut Parser, keyword: &str) -> Kind {
         "extern" => (Kind::FunctionDecl, |p| {
             p.expect("fn");
             signature(p);
+            if p.eat_keyword("from") {
+                string(p);
+            }
         }),
+        "silence" => (Kind::SilenceDecl, string),
         "ignore" => (Kind::IgnoreCaseDecl, |p| _ = p.expect("case")),
         "layout" if p.at(Kind::String) => (Kind::LayoutDecl, |p| commas(p, brackets)),
         "layout" => return Kind::LayoutDecl,
@@ -117,7 +125,7 @@ fn declaration_after(p: &mut Parser, keyword: &str) -> Kind {
         "type" => (Kind::AliasDecl, alias),
         "enum" => (Kind::EnumDecl, |p| members(p, variant)),
         "struct" => (Kind::StructDecl, |p| members(p, parameter)),
-        "const" | "fn" => (Kind::FunctionDecl, function),
+        "const" | "setting" | "fn" => (Kind::FunctionDecl, function),
         _ => return extend(p),
     };
     parse(p);

@@ -59,7 +59,7 @@ kinds! {
 
     Files, File, Skipped,
     GrammarDecl, ImportDecl, TokenDecl, IgnoreCaseDecl, LayoutDecl, ReservedDecl, ExtensionsDecl,
-    PrecedenceDecl,
+    PrecedenceDecl, SilenceDecl,
     AttributeDecl, AliasDecl, EnumDecl, StructDecl, FunctionDecl, NonterminalDecl, ExtendDecl,
     Looser, Parameter, On, Within, Bottom, Variant,
     Alternative, Item, Label, Group, Sequence, Separator, Prec, Prefer, As,

@@ -92,7 +92,10 @@ fn completion_offers_what_can_stand_at_the_cursor() {
         r#"A = "a"; syn size: Int on A; syn v: Int on S; enum T { X, Y } token ID = /x/;"#;
     let check = |marked: &str, expect| check_completions(&format!("{marked}\n{context}"), expect);
     check("S = a:A { let k = 1; v = $0 };", expect!["k a v X Y T"]);
-    check("S = a:A { v = a.$0\n let k = 1; };", expect!["size known otherwise path string"]);
+    check(
+        "S = a:A { v = a.$0\n let k = 1; };",
+        expect!["size has_errors known otherwise path string"],
+    );
     check("S = a:A { a.s$0 };", expect!["size"]);
     check("S = a:A { $0 };", expect!["a v check contribute emit for forward if let tree warn"]);
     check("S = a:A { let t = T.$0; };", expect!["X Y"]);
@@ -108,7 +111,7 @@ fn completion_offers_what_can_stand_at_the_cursor() {
     check(
         "S = A;\nsy$0",
         expect![
-            "chain coll const enum extend extensions extern fn grammar ignore import inh layout left nonassoc reserved right skip struct syn token type"
+            "chain coll const enum extend extensions extern fn grammar ignore import inh layout left nonassoc reserved right setting silence skip struct syn token type"
         ],
     );
 }

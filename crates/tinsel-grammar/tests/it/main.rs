@@ -6,6 +6,7 @@ mod implicit;
 mod inference;
 mod limits;
 mod print;
+mod project;
 mod recovery;
 mod syntax;
 mod traps;

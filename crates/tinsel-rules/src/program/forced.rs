@@ -109,6 +109,8 @@ impl Program {
         match rule.target {
             Target::Local(_) => rule.origin == Origin::Emit,
             Target::Condition => false,
+            // It repeats a condition, for `has_errors`.
+            Target::Contribution(_) if rule.origin == Origin::Implicit => false,
             _ => defined(rule).is_none_or(|it| self.grammar.attributes[it].parameters.is_empty()),
         }
     }

@@ -1,9 +1,7 @@
 //! What each rule reads, as far as its text says.
 
 use rustc_hash::FxHashSet;
-use tinsel_grammar::{
-    AttributeId, AttributeKind, Builtin, ChildId, Expr, Grammar, Rule, RuleId, Target,
-};
+use tinsel_grammar::{AttributeId, AttributeKind, ChildId, Expr, Grammar, Rule, RuleId, Target};
 use typed_index_collections::TiVec;
 
 use super::Program;
@@ -58,7 +56,7 @@ impl Uses {
                 }
                 Expr::Copy(_) => uses.copies = true,
                 Expr::Element | Expr::ElementIndex => uses.element = true,
-                Expr::Builtin(Builtin::Document | Builtin::Documents, ..) => uses.documents = true,
+                Expr::Builtin(builtin, ..) if builtin.finds_documents() => uses.documents = true,
                 _ => {}
             }
         }

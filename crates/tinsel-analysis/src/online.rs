@@ -3,7 +3,7 @@
 //! Both drive one [`machine`]. Neither recovers from a syntax error: the caller then evaluates the
 //! text on the tree of the tolerant parser.
 
-mod host;
+mod evaluator;
 mod layout;
 mod ll;
 pub(crate) mod lr;

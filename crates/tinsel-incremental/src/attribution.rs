@@ -16,7 +16,6 @@ use tinsel_grammar::{
 use tinsel_rules::{Failure, FaultKind, Limits, NodeRef, Program, Value};
 use tinsel_syntax::{Parser, RunContext};
 
-use crate::copies::Copies;
 use crate::dependents::Dependents;
 use crate::reader::Reader;
 use crate::task::Task;
@@ -70,7 +69,6 @@ impl Activity {
 
 pub(crate) struct Attribution {
     pub(crate) compiled: Compiled,
-    pub(crate) copies: Copies,
     pub(crate) dependents: Dependents,
     pub(crate) activity: Arc<Activity>,
     /// The productions that some collection is `within`.
@@ -108,13 +106,7 @@ impl Attribution {
         let attributes = compiled.program.grammar().attributes.iter();
         let scopes = attributes.flat_map(|attribute| attribute.within.iter().copied());
         let (scopes, dependents) = (scopes.collect(), Dependents::new(&compiled.program));
-        Attribution {
-            copies: Copies::new(&compiled.program),
-            compiled,
-            dependents,
-            activity,
-            scopes,
-        }
+        Attribution { compiled, dependents, activity, scopes }
     }
 
     /// The language of a node in a store that holds only grammars' documents.

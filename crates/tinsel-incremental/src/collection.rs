@@ -6,11 +6,11 @@
 
 use rustc_hash::FxHashMap;
 use tinsel_engine::{Child, Node, Readers};
-use tinsel_grammar::{AttributeId, RuleId, Type};
-use tinsel_rules::{Eval, Fold, NodeRef, Value};
+use tinsel_grammar::{AttributeId, RuleId};
+use tinsel_rules::meaning::{self, Collector, Contribution, Scope, Tree};
+use tinsel_rules::{Eval, NodeRef, Value};
 
 use crate::attribution::{Attribution, production_id};
-use crate::host::Effects;
 use crate::reader::Reader;
 use crate::task::Task;
 
@@ -23,10 +23,10 @@ impl Contributions {
         value.as_opaque::<Contributions>().into_iter().flat_map(|all| &all.0)
     }
 
-    fn add(&mut self, fold: Fold, target: NodeRef, more: &Value) {
+    fn add(&mut self, collector: Collector, target: NodeRef, more: &Value) {
         self.0
             .entry(target)
-            .and_modify(|total| *total = fold.combine(std::mem::take(total), more))
+            .and_modify(|total| *total = collector.join(std::mem::take(total), more))
             .or_insert_with(|| more.clone());
     }
 
@@ -36,52 +36,39 @@ impl Contributions {
 }
 
 impl Attribution {
-    fn fold_of(&self, collection: AttributeId) -> Fold {
-        match self.grammar().attributes[collection].ty {
-            Type::Set(_) => Fold::Union,
-            _ => Fold::Flatten,
-        }
-    }
-
     pub(crate) fn is_scope(&self, node: Node<'_>, collection: AttributeId) -> bool {
-        !node.is_run()
-            && self.grammar().attributes[collection].within.contains(&production_id(node))
+        !node.is_run() && meaning::is_scope(self.grammar(), production_id(node), collection)
     }
 }
 
 impl<'a> Reader<'_, 'a, '_> {
-    /// The roots of the language's documents, by path.
-    pub(crate) fn all_roots(&mut self) -> Vec<Node<'a>> {
-        let forest = self.context.forest();
-        self.context.depend(forest.workspace(), Task::Roots.slot(), None);
-        let documents = forest.documents_from("");
-        documents
-            .filter(|document| self.language.is_same_language(*document))
-            .map(Node::root)
-            .collect()
-    }
-
     /// The subtrees that a target hears from.
     pub(crate) fn scopes(&mut self, target: Node<'a>, collection: AttributeId) -> Vec<Node<'a>> {
-        let language = self.language;
-        match language.grammar().attributes[collection].within[..] {
-            [_, ..] => {
-                let scope = target.ancestors().find(|node| language.is_scope(*node, collection));
-                vec![scope.unwrap_or(target.root())]
-            }
-            [] if language.program().uses_documents() => self.all_roots(),
-            [] => vec![target.root()],
+        match meaning::scope(self, target, collection) {
+            Scope::Subtree(scope) => vec![scope],
+            Scope::Members => self.members(),
         }
     }
 
+    /// Runs a contribution rule, and gives what it contributed before it ended or got stuck.
+    pub(crate) fn contributed(
+        &mut self,
+        node: Node<'a>,
+        rule: RuleId,
+    ) -> (Vec<Contribution>, Eval) {
+        self.contributions = Some(Vec::new());
+        let result = self.run(node, rule, None, None);
+        (self.contributions.take().unwrap_or_default(), result)
+    }
+
     pub(crate) fn collection(&mut self, target: Node<'a>, collection: AttributeId) -> Eval {
-        let fold = self.language.fold_of(collection);
-        let mut total = fold.identity();
+        let collector = Collector::new(self.language.grammar(), collection);
+        let mut total = collector.empty();
         for scope in self.scopes(target, collection) {
             let all = self.task(scope, Task::Contributions(collection), None, Readers::Any)?;
             let own =
                 all.as_opaque::<Contributions>().and_then(|all| all.0.get(&target.id().into()));
-            total = own.into_iter().fold(total, |total, own| fold.combine(total, own));
+            total = own.into_iter().fold(total, |total, own| collector.join(total, own));
         }
         Ok(total)
     }
@@ -112,8 +99,7 @@ impl<'a> Reader<'_, 'a, '_> {
         running: &mut Option<(Node<'a>, RuleId)>,
     ) -> Eval<()> {
         let language = self.language;
-        let fold = language.fold_of(collection);
-        let mut effects = Effects { keeps_contributions: true, ..Effects::default() };
+        let collector = Collector::new(language.grammar(), collection);
         let mut stack = vec![unit];
         while let Some(node) = stack.pop() {
             if node != unit && node.is_unit() {
@@ -124,22 +110,20 @@ impl<'a> Reader<'_, 'a, '_> {
                     Task::Contributions(collection)
                 };
                 let below = self.task(node, task, None, Readers::Any)?;
-                Contributions::of(&below).for_each(|(target, more)| all.add(fold, *target, more));
+                Contributions::of(&below)
+                    .for_each(|(target, more)| all.add(collector, *target, more));
                 continue;
             }
             if !node.is_run() {
                 for &rule in language.program().contributions(production_id(node), collection) {
                     *running = Some((node, rule));
-                    self.run(node, rule, None, None, &mut effects)?;
+                    let (given, result) = self.contributed(node, rule);
+                    result?;
                     *running = None;
+                    given
+                        .iter()
+                        .for_each(|one| all.add(collector, one.target, &collector.collect([one])));
                 }
-            }
-            for (target, value) in
-                effects.contributions.drain(..).filter(|(_, value)| !value.is_unknown())
-            {
-                let one =
-                    if fold == Fold::Union { Value::set([value]) } else { Value::list([value]) };
-                all.add(fold, target, &one);
             }
             self.push_counted_children(node, false, &mut stack)?;
         }

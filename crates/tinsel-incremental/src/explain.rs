@@ -1,13 +1,12 @@
 //! Why a value is what it is: the rule that gave it, and what that read.
 
-use tinsel_engine::{Child, Node};
-use tinsel_grammar::{AttributeId, AttributeKind, RuleId, Target};
+use tinsel_engine::{Node, Readers};
+use tinsel_grammar::{AttributeId, RuleId, Target};
+use tinsel_rules::meaning::{self, Definition, Equation, Occurrence};
 use tinsel_rules::{NodeRef, Shape, Source, Value};
 
 use crate::attribution::production_id;
-use crate::host::Effects;
 use crate::reader::{Reader, pack};
-use crate::resolve::{Equation, Step};
 
 /// Something that has a value at a node.
 #[derive(Clone, Debug, PartialEq)]
@@ -35,88 +34,94 @@ pub struct Explanation {
 }
 
 impl Subject {
-    pub(crate) fn of(step: Step<'_>, arguments: &[Value]) -> Subject {
-        match step {
-            Step::Attribute(node, attribute) => {
+    pub(crate) fn of(occurrence: Occurrence<Node<'_>>, arguments: &[Value]) -> Subject {
+        match occurrence {
+            Occurrence::Attribute(node, attribute) => {
                 Subject::Attribute(node.id().into(), attribute, arguments.to_vec())
             }
-            Step::Rule(node, rule) => Subject::Rule(node.id().into(), rule),
+            Occurrence::Rule(node, rule) => Subject::Rule(node.id().into(), rule),
         }
     }
 }
 
 impl<'a> Reader<'_, 'a, '_> {
-    pub(crate) fn explain(&mut self, step: Step<'a>, arguments: &[Value]) -> Explanation {
+    pub(crate) fn explain(
+        &mut self,
+        occurrence: Occurrence<Node<'a>>,
+        arguments: &[Value],
+    ) -> Explanation {
         let argument = pack(arguments);
-        let is_contribution = matches!(step,
-            Step::Rule(_, rule) if matches!(self.language.grammar().rules[rule].target, Target::Contribution(_)));
+        let is_contribution = matches!(occurrence,
+            Occurrence::Rule(_, rule) if matches!(self.language.grammar().rules[rule].target, Target::Contribution(_)));
         let value = if is_contribution {
             Value::Unknown
         } else {
-            self.read(step, argument.as_ref(), None).unwrap_or_default()
+            self.fetch(occurrence, argument.as_ref(), Readers::Any).unwrap_or_default()
         };
-        self.trail = Some(Vec::new());
-        let rule = self.trace(step, argument.as_ref()).map(|(node, rule)| (node.id().into(), rule));
+        let rule =
+            self.trace(occurrence, argument.as_ref()).map(|(node, rule)| (node.id().into(), rule));
         Explanation { value, rule, reads: self.trail.take().unwrap_or_default() }
     }
 
     /// Runs the defining rule once more, for its trail.
     fn trace(
         &mut self,
-        mut step: Step<'a>,
+        mut occurrence: Occurrence<Node<'a>>,
         argument: Option<&Value>,
     ) -> Option<(Node<'a>, RuleId)> {
         let (program, grammar) = (self.language.program(), self.language.grammar());
         let (node, rule, element) = loop {
-            step = match step {
-                Step::Rule(node, rule) => match (program.shape(rule), grammar.rules[rule].origin) {
-                    (&Shape::Copy(Source::Own(attribute)), tinsel_grammar::Origin::Implicit) => {
-                        Step::Attribute(node, attribute)
+            occurrence = match occurrence {
+                Occurrence::Rule(node, rule) => {
+                    match (program.shape(rule), grammar.rules[rule].origin) {
+                        (
+                            &Shape::Copy(Source::Own(attribute)),
+                            tinsel_grammar::Origin::Implicit,
+                        ) => Occurrence::Attribute(node, attribute),
+                        _ => break (node, rule, None),
                     }
-                    _ => break (node, rule, None),
-                },
-                Step::Attribute(node, attribute) => match grammar.attributes[attribute].kind {
-                    AttributeKind::Synthesized => {
-                        Step::Rule(node, program.synthesized(production_id(node), attribute))
-                    }
-                    AttributeKind::Collection => {
-                        self.trace_collection(node, attribute);
-                        return None;
-                    }
-                    AttributeKind::Inherited => match self.language.equation(node, attribute) {
-                        Equation::None => return None,
-                        Equation::Shared(parent, rule) => Step::Rule(parent, rule),
-                        Equation::PerElement(rule) => break (node.parent()?, rule, Some(node)),
-                        Equation::Threaded(thread) => {
-                            let run = self.language.run_of(thread);
-                            let before = node.preceding_in(&run).find_map(Child::node);
-                            self.leaving(node.parent()?, thread, before, false).0
+                }
+                Occurrence::Attribute(node, attribute) => {
+                    match meaning::definition(self, node, attribute) {
+                        Definition::Unknown => return None,
+                        Definition::Collection => {
+                            self.trace_collection(node, attribute);
+                            return None;
                         }
-                    },
-                },
+                        Definition::Own(rule) => Occurrence::Rule(node, rule),
+                        Definition::Inherited(parent, equation) => match equation {
+                            Equation::Shared(rule) => Occurrence::Rule(parent, rule),
+                            Equation::PerElement(rule) => break (parent, rule, Some(node)),
+                            Equation::Threaded(thread) => {
+                                meaning::chain_end(self, parent, thread, Some(node)).0
+                            }
+                        },
+                    }
+                }
             }
         };
-        _ = self.run(node, rule, element, argument, &mut Effects::default());
+        self.trail = Some(Vec::new());
+        _ = self.run(node, rule, element, argument);
         Some((node, rule))
     }
 
     fn trace_collection(&mut self, target: Node<'a>, collection: AttributeId) {
         let mut reads = Vec::new();
+        // With a trail, rules that run again are not counted.
+        self.trail = Some(Vec::new());
         let mut stack = self.scopes(target, collection);
         stack.reverse();
         while let Some(node) = stack.pop() {
             let rules = (!node.is_run())
                 .then(|| self.language.program().contributions(production_id(node), collection));
             for &rule in rules.unwrap_or_default() {
-                let mut effects = Effects { keeps_contributions: true, ..Effects::default() };
-                _ = self.run(node, rule, None, None, &mut effects);
-                let own =
-                    effects.contributions.into_iter().filter(|(to, _)| *to == target.id().into());
+                let given = self.contributed(node, rule).0.into_iter();
                 let subject = Subject::Rule(node.id().into(), rule);
-                reads.extend(own.map(|(_, value)| Read {
+                let own = given.filter(|one| one.target == target.id().into());
+                reads.extend(own.map(|one| Read {
                     subject: subject.clone(),
-                    key: None,
-                    value,
+                    key: one.key,
+                    value: one.value,
                 }));
             }
             _ = self.push_counted_children(node, true, &mut stack);

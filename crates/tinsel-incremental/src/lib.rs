@@ -8,16 +8,14 @@
 mod attribution;
 mod built;
 mod collection;
-mod copies;
 mod dependents;
 mod documents;
+mod evaluator;
 mod explain;
-mod host;
 mod invalidate;
 mod lists;
 mod problems;
 mod reader;
-mod resolve;
 mod task;
 mod view;
 

@@ -4,13 +4,12 @@
 //! those of the units inside. Each has a single reader, the `Nested` above it, so an edit retires
 //! them along the path to the root, and writes nothing.
 
-use rustc_hash::FxHashSet;
 use tinsel_engine::{Child, Key, Node, Readers, Trouble};
 use tinsel_grammar::{RuleId, Target};
+use tinsel_rules::meaning::CycleTracer;
 use tinsel_rules::{Problem, Value};
 
 use crate::attribution::{child_id, production_id};
-use crate::host::Effects;
 use crate::reader::Reader;
 use crate::task::Task;
 
@@ -76,9 +75,8 @@ impl<'a> Reader<'_, 'a, '_> {
     }
 
     fn check_rule(&mut self, node: Node<'a>, rule: RuleId, findings: &mut Vec<Finding>) {
-        let mut effects = Effects::default();
-        let is_stuck = self.run(node, rule, None, None, &mut effects).is_err();
-        findings.extend(effects.reports.into_iter().map(Problem::Report).map(Finding::Problem));
+        let is_stuck = self.run(node, rule, None, None).is_err();
+        findings.extend(self.reports.drain(..).map(Problem::Report).map(Finding::Problem));
         let (fault, stuck) = (self.fault.take(), self.stuck.take());
         let trouble = if is_stuck { stuck } else { fault };
         findings.extend(trouble.map(|trouble| finding(&trouble, node, rule)));
@@ -131,33 +129,33 @@ impl<'a> Reader<'_, 'a, '_> {
 
     pub(crate) fn problems(&mut self, root: Node<'a>) -> Vec<Problem> {
         let findings = self.findings(root);
-        let mut followed = FxHashSet::default();
+        let mut cycles = CycleTracer::default();
         let findings = findings.elements().filter_map(Value::as_opaque::<Finding>);
         findings
             .filter_map(|finding| match finding {
                 Finding::Problem(problem) => Some(problem.clone()),
-                Finding::Waits(key) => self.cycle_from(key.clone(), &mut followed),
+                Finding::Waits(key) => self.cycle_from(key.clone(), &mut cycles),
             })
             .collect()
     }
 
     /// Follows what occurrences wait on, to a cycle that has not been found yet.
-    fn cycle_from(&mut self, mut key: Key, followed: &mut FxHashSet<Key>) -> Option<Problem> {
-        let mut path = Vec::new();
-        while followed.insert(key.clone()) {
-            let node = self.context.forest().get(key.node)?;
+    fn cycle_from(&mut self, key: Key, cycles: &mut CycleTracer<Key>) -> Option<Problem> {
+        let forest = self.context.forest();
+        let cycle = cycles.trace(key, |key| {
+            let node = forest.get(key.node)?;
             let outcome = self.context.read(node, key.slot, key.argument.as_ref(), Readers::Near);
             let Some(Trouble::Waits(next)) = outcome.trouble.as_deref() else { return None };
-            path.push((node, std::mem::replace(&mut key, next.clone())));
-        }
-        let start = path.iter().position(|(_, step)| *step == key)?;
-        let rules =
-            path[start..].iter().filter_map(|&(node, ref step)| match Task::exactly(step.slot)? {
-                Task::Rule(rule) => Some((node, rule)),
-                Task::Element(rule) => Some((node.parent()?, rule)),
-                Task::Contributions(collection) => self.stuck_contribution(node, collection),
-                _ => None,
-            });
+            Some(next.clone())
+        })?;
+        let members =
+            cycle.iter().filter_map(|key| forest.get(key.node).zip(Task::exactly(key.slot)));
+        let rules = members.filter_map(|(node, task)| match task {
+            Task::Rule(rule) => Some((node, rule)),
+            Task::Element(rule) => Some((node.parent()?, rule)),
+            Task::Contributions(collection) => self.stuck_contribution(node, collection),
+            _ => None,
+        });
         Some(Problem::Cycle(rules.map(|(node, rule)| (node.id().into(), rule)).collect()))
     }
 }

@@ -2,25 +2,34 @@
 
 use std::sync::Arc;
 
-use tinsel_engine::{Context, Key, Node, NodeId, Outcome, Readers, Slot, Trouble};
-use tinsel_grammar::{AttributeId, RuleId};
-use tinsel_rules::{Eval, NodeRef, Stuck, Value};
+use tinsel_engine::{Context, Key, Node, Outcome, Readers, Slot, Trouble};
+use tinsel_grammar::RuleId;
+use tinsel_rules::meaning::{
+    self, Contribution, Definition, Equation, FirstFault, Occurrence, Resolved,
+};
+use tinsel_rules::{Eval, Report, Stuck, Value};
 
 use crate::attribution::{Attribution, RuleRun};
 use crate::explain::Read;
-use crate::host::{Effects, RuleHost};
-use crate::resolve::{Equation, Resolved, Step};
 use crate::task::Task;
 
 pub(crate) struct Reader<'r, 'a, 's> {
     pub(crate) language: &'r Attribution,
     pub(crate) context: &'r mut Context<'a, 's>,
     /// The first fault that is this task's to report.
-    pub(crate) fault: Option<Arc<Trouble>>,
+    pub(crate) fault: FirstFault<Arc<Trouble>>,
     /// Why the first read that gave [`Stuck`] did.
     pub(crate) stuck: Option<Arc<Trouble>>,
     /// What rules read, while one is being explained.
     pub(crate) trail: Option<Vec<Read>>,
+    /// What the running condition has reported.
+    pub(crate) reports: Vec<Report>,
+    /// What the running rule has contributed, unless it only runs to see if it fails.
+    pub(crate) contributions: Option<Vec<Contribution>>,
+    /// Whether the running rule is one for each element.
+    pub(crate) is_at_element: bool,
+    /// The running rule, if invalidation can tell from the production alone what it reads.
+    pub(crate) near: Option<(Node<'a>, RuleId)>,
     /// The last light `let`, which a node's checks tend to share.
     light: Option<(Node<'a>, RuleId, Value)>,
 }
@@ -36,7 +45,18 @@ pub(crate) fn pack(arguments: &[Value]) -> Option<Value> {
 
 impl<'r, 'a, 's> Reader<'r, 'a, 's> {
     pub(crate) fn new(language: &'r Attribution, context: &'r mut Context<'a, 's>) -> Self {
-        Reader { language, context, fault: None, stuck: None, trail: None, light: None }
+        Reader {
+            language,
+            context,
+            fault: FirstFault::default(),
+            stuck: None,
+            trail: None,
+            reports: Vec::new(),
+            contributions: None,
+            is_at_element: false,
+            near: None,
+            light: None,
+        }
     }
 
     pub(crate) fn compute(
@@ -53,7 +73,7 @@ impl<'r, 'a, 's> Reader<'r, 'a, 's> {
             _ => self.perform(node, task, argument),
         };
         match value {
-            Ok(value) => Outcome { value, trouble: self.fault },
+            Ok(value) => Outcome { value, trouble: self.fault.take() },
             Err(Stuck) => {
                 match (self.stuck.as_deref(), tinsel_engine::Semantics::bottom(self.language, slot))
                 {
@@ -67,28 +87,33 @@ impl<'r, 'a, 's> Reader<'r, 'a, 's> {
     #[inline]
     fn perform(&mut self, node: Node<'a>, task: Task, argument: Option<&Value>) -> Eval {
         match task {
-            Task::Rule(rule) => self.run(node, rule, None, argument, &mut Effects::default()),
+            Task::Rule(rule) => self.run(node, rule, None, argument),
             Task::Element(rule) => {
                 let parent = node.parent().expect("an element has a parent");
-                self.run(parent, rule, Some(node), argument, &mut Effects::default())
+                self.run(parent, rule, Some(node), argument)
             }
-            Task::Link(thread) => self.link(node, thread),
-            Task::Relay(attribute) => match self.language.equation(node, attribute) {
-                Equation::Shared(parent, rule) => {
-                    self.read(Step::Rule(parent, rule), argument, None)
+            Task::Link(thread) => {
+                let parent = node.parent().expect("an element has a parent");
+                meaning::chain_end(self, parent, thread, Some(node)).1
+            }
+            Task::Relay(attribute) => match meaning::definition(self, node, attribute) {
+                Definition::Inherited(parent, Equation::Shared(rule)) => {
+                    self.fetch(Occurrence::Rule(parent, rule), argument, Readers::Any)
                 }
                 _ => Ok(Value::Unknown),
             },
-            Task::Gather(child, attribute, fold) => self.gather(node, child, attribute, fold, None),
-            Task::Index => Ok(self.index(node)),
+            Task::Gather(child, attribute, fold) => self.gather(node, child, attribute, fold),
+            Task::Index => Ok(self.count_before(node)),
             Task::Graft(child) => self.graft(node, child),
-            Task::Term => self.term(node),
+            Task::Term => meaning::copy_node(self, node),
             Task::Collection(attribute) => self.collection(node, attribute),
             Task::Contributions(attribute) => self.contributions(node, attribute),
             Task::Outward(attribute) => self.outward(node, attribute),
             Task::Checks => Ok(self.checks(node)),
             Task::Nested => Ok(self.nested(node)),
-            Task::Attribute(attribute) => self.outside(node, attribute, argument),
+            Task::Attribute(attribute) => {
+                self.fetch(Occurrence::Attribute(node, attribute), argument, Readers::Near)
+            }
             Task::Root => Ok(Value::Node(node.root().id().into())),
             Task::Version => Ok(Value::Int(node.version().into())),
             Task::Problems => Ok(Value::opaque(self.problems(node.root()))),
@@ -103,7 +128,6 @@ impl<'r, 'a, 's> Reader<'r, 'a, 's> {
         rule: RuleId,
         element: Option<Node<'a>>,
         argument: Option<&Value>,
-        effects: &mut Effects,
     ) -> Eval {
         let language = self.language;
         let arguments = match argument {
@@ -111,10 +135,11 @@ impl<'r, 'a, 's> Reader<'r, 'a, 's> {
             Some(only) if language.dependents.parameters(rule) == 1 => std::slice::from_ref(only),
             Some(several) => several.fields(),
         };
-        // What invalidation cannot find from the production alone must not count as near.
-        let is_near = element.is_none() && !effects.keeps_contributions;
-        let mut host = RuleHost { reader: self, node, rule, element, is_near, effects };
-        let run = language.program().run(rule, arguments, &mut host);
+        let outer = (self.is_at_element, self.near);
+        self.is_at_element = element.is_some();
+        self.near = (element.is_none() && self.contributions.is_none()).then_some((node, rule));
+        let run = meaning::run_rule(self, node, rule, element, arguments);
+        (self.is_at_element, self.near) = outer;
         if self.trail.is_none() {
             language.activity.record(|| RuleRun {
                 node: node.id().into(),
@@ -125,8 +150,7 @@ impl<'r, 'a, 's> Reader<'r, 'a, 's> {
             });
         }
         if let Some(failure) = run.fault {
-            self.fault
-                .get_or_insert_with(|| Trouble::Fault(failure.at(node.id().into(), rule)).into());
+            self.fault.fail(|| Trouble::Fault(failure.at(node.id().into(), rule)).into());
         }
         run.value
     }
@@ -138,59 +162,58 @@ impl<'r, 'a, 's> Reader<'r, 'a, 's> {
         {
             return Ok(value.clone());
         }
-        let value = self.run(node, rule, None, None, &mut Effects::default())?;
-        if self.fault.is_none() {
+        let value = self.run(node, rule, None, None)?;
+        if !self.fault.is_some() {
             self.light = Some((node, rule, value.clone()));
         }
         Ok(value)
     }
 
-    /// Reads an attribute on behalf of no rule near by.
-    pub(crate) fn attribute(
-        &mut self,
-        node: Node<'a>,
-        attribute: AttributeId,
-        argument: Option<&Value>,
-    ) -> Eval {
-        self.read(Step::Attribute(node, attribute), argument, None)
-    }
-
-    /// Reads an attribute for a caller that keeps no memo of it, and so need not be invalidated.
-    pub(crate) fn outside(
-        &mut self,
-        node: Node<'a>,
-        attribute: AttributeId,
-        argument: Option<&Value>,
-    ) -> Eval {
-        match self.language.resolve(Step::Attribute(node, attribute)) {
-            Resolved::Constant(value) => Ok(value),
-            Resolved::Task(node, task) => self.task(node, task, argument, Readers::Near),
-        }
-    }
-
-    /// `near` is the node whose occurrences invalidation knows this reader to read.
+    /// The task that computes an occurrence, or else its constant value.
     #[inline]
-    pub(crate) fn read(
+    fn resolve(&mut self, occurrence: Occurrence<Node<'a>>) -> Result<(Node<'a>, Task), Value> {
+        Ok(match meaning::resolve(self, occurrence) {
+            Resolved::Constant(value) => return Err(value),
+            Resolved::Rule(node, rule) => (node, Task::Rule(rule)),
+            Resolved::Element(node, rule) => (node, Task::Element(rule)),
+            Resolved::Link(node, rule) => (node, Task::Link(rule)),
+            Resolved::Collection(node, attribute) => (node, Task::Collection(attribute)),
+            Resolved::Relay(node, attribute) => (node, Task::Relay(attribute)),
+        })
+    }
+
+    /// [`Readers::Near`] is for a caller that keeps no memo, and so need not be invalidated.
+    #[inline]
+    pub(crate) fn fetch(
         &mut self,
-        step: Step<'a>,
+        occurrence: Occurrence<Node<'a>>,
         argument: Option<&Value>,
-        near: Option<Node<'a>>,
+        reader: Readers,
     ) -> Eval {
-        match self.language.resolve(step) {
-            Resolved::Constant(value) => Ok(value),
-            Resolved::Task(node, task) => {
-                let reader = if near == Some(node) { Readers::Near } else { Readers::Any };
+        match self.resolve(occurrence) {
+            Err(constant) => Ok(constant),
+            Ok((node, task)) => {
+                let reader = if self.is_near(node, task) { Readers::Near } else { reader };
                 self.task(node, task, argument, reader)
             }
         }
     }
 
-    pub(crate) fn lookup(&mut self, step: Step<'a>, key: &Value) -> Eval {
-        match self.language.resolve(step) {
-            Resolved::Constant(table) => Ok(table.lookup(key)),
-            Resolved::Task(node, task) => {
-                self.slot(node, task.lookup_slot(), Some(key), Readers::Any)
-            }
+    /// Whether the running rule's text names the task, so that invalidation finds this reader.
+    #[inline]
+    fn is_near(&self, node: Node<'a>, task: Task) -> bool {
+        let (Some((reader, rule)), Task::Rule(read)) = (self.near, task) else { return false };
+        let reads = self.language.program().reads(rule);
+        match node.parent() == Some(reader) {
+            true => reads.children.contains(&crate::attribution::child_id(node)),
+            false => node == reader && reads.rules.contains(&read),
+        }
+    }
+
+    pub(crate) fn fetch_entry(&mut self, table: Occurrence<Node<'a>>, key: &Value) -> Eval {
+        match self.resolve(table) {
+            Err(constant) => Ok(constant.lookup(key)),
+            Ok((node, task)) => self.slot(node, task.lookup_slot(), Some(key), Readers::Any),
         }
     }
 
@@ -236,21 +259,16 @@ impl<'r, 'a, 's> Reader<'r, 'a, 's> {
     ) -> Eval<()> {
         match *trouble {
             Trouble::Fault(_) => {
-                // A forced rule reports its own.
-                let is_forced = matches!(Task::exactly(slot),
-                    Some(Task::Rule(rule) | Task::Element(rule)) if self.language.program().is_forced(rule));
-                if !is_forced {
-                    self.fault.get_or_insert(trouble);
-                }
+                let rule = match Task::exactly(slot) {
+                    Some(Task::Rule(rule) | Task::Element(rule)) => Some(rule),
+                    _ => None,
+                };
+                self.fault.take_over(self.language.program(), rule, trouble);
                 return Ok(());
             }
             Trouble::Waits(_) => self.stuck.get_or_insert_with(|| Trouble::Waits(key()).into()),
             Trouble::Diverged => self.stuck.get_or_insert(trouble),
         };
         Err(Stuck)
-    }
-
-    pub(crate) fn node(&self, node: NodeRef) -> Option<Node<'a>> {
-        self.context.forest().get(NodeId::from(node))
     }
 }

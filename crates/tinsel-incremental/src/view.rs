@@ -4,15 +4,15 @@ use std::cmp::Ordering;
 
 use rowan::TextRange;
 use salsa::Database;
-use tinsel_engine::{Child, Node, NodeId, Store};
+use tinsel_engine::{Child, Node, NodeId, Readers, Store};
 use tinsel_grammar::{AttributeId, ChildId, ProductionId};
+use tinsel_rules::meaning::Occurrence;
 use tinsel_rules::{Attributed, NodeRef, Part, Problem, Value};
 
 use crate::Documents;
 use crate::attribution::{Attribution, label, production_id};
 use crate::explain::{Explanation, Subject};
 use crate::reader::{Reader, pack};
-use crate::resolve::Step;
 use crate::task::Task;
 
 /// The documents as they are in a database's current revision. The methods of [`Attributed`] take
@@ -104,11 +104,11 @@ impl View<'_> {
         match *subject {
             Subject::Attribute(node, attribute, ref arguments) => self
                 .with_reader(node, |reader, node| {
-                    reader.explain(Step::Attribute(node, attribute), arguments)
+                    reader.explain(Occurrence::Attribute(node, attribute), arguments)
                 }),
-            Subject::Rule(node, rule) => {
-                self.with_reader(node, |reader, node| reader.explain(Step::Rule(node, rule), &[]))
-            }
+            Subject::Rule(node, rule) => self.with_reader(node, |reader, node| {
+                reader.explain(Occurrence::Rule(node, rule), &[])
+            }),
         }
     }
 
@@ -179,7 +179,9 @@ impl Attributed for View<'_> {
             self.observe(node.into(), Task::Attribute(attribute), argument)
         } else {
             self.with_reader(node, |reader, node| {
-                reader.outside(node, attribute, argument.as_ref()).ok()
+                reader
+                    .fetch(Occurrence::Attribute(node, attribute), argument.as_ref(), Readers::Near)
+                    .ok()
             })
             .flatten()
         };

@@ -4,6 +4,6 @@ mod once;
 mod trace;
 mod tree;
 
-pub use once::{Externs, Once, Step};
+pub use once::{Computed, Externs, Once};
 pub use trace::{Trace, Tracer, show};
 pub use tree::{Detail, Tree};

@@ -3,11 +3,11 @@
 //! - [`resolve`] follows copies from an attribute to the [`Task`] that computes it, by [`routes`].
 //! - [`memo`] keeps each task's outcome, most of them in slots beside their node.
 //! - [`demand`] runs tasks, to any depth, and iterates those that are circular.
-//! - [`host`] answers a running rule, [`collections`] gathers, and [`problems`] walks a document.
+//! - [`evaluator`] answers a running rule, [`collections`] gathers, and [`problems`] walks a document.
 
 mod collections;
 mod demand;
-mod host;
+mod evaluator;
 mod memo;
 mod problems;
 mod resolve;
@@ -20,13 +20,13 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 use tinsel_grammar::{AttributeId, ChildId, FunctionId, Grammar, ProductionId, RuleId, Target};
 use tinsel_rules::fixpoint::{Blocked, Iteration};
+use tinsel_rules::meaning::{Contribution, Evaluator, FirstFault};
 use tinsel_rules::{
     Attributed, ComponentId, Fault, NodeRef, Part, Problem, Program, Report, Value,
 };
 use tinsel_syntax::TextRange;
 
 use self::collections::Contributors;
-use self::host::Aspect;
 use self::memo::{Memo, Task};
 use self::routes::Routes;
 use crate::tree::{self, NodeId, Tree};
@@ -35,7 +35,7 @@ use crate::tree::{self, NodeId, Tree};
 pub type Externs<'a> = &'a dyn Fn(FunctionId, &[Value]) -> Result<Value, String>;
 
 /// A rule that ran to a value. Constants and copies never run.
-pub struct Step<'a> {
+pub struct Computed<'a> {
     pub node: NodeRef,
     pub rule: RuleId,
     /// For a rule that differs for each element of a child.
@@ -44,12 +44,12 @@ pub struct Step<'a> {
     pub value: &'a Value,
 }
 
-type Observer<'a> = Box<dyn FnMut(Step) + 'a>;
+type Observer<'a> = Box<dyn FnMut(Computed) + 'a>;
 
 /// A [`Tree`] with the attributes that have been asked for.
-pub struct Once<'a>(RefCell<Evaluator<'a>>);
+pub struct Once<'a>(RefCell<State<'a>>);
 
-struct Evaluator<'a> {
+struct State<'a> {
     program: &'a Program,
     grammar: &'a Grammar,
     routes: Routes<'a>,
@@ -68,33 +68,29 @@ struct Evaluator<'a> {
     iteration: Option<(ComponentId, Box<Iteration<Task>>)>,
     /// What the running conditions and contribution rules have given.
     reports: Vec<Report>,
-    contributions: Vec<Value>,
+    contributions: Vec<Contribution>,
     /// The conditions that [`Once::run`] ran, with what they gave.
     checked: FxHashMap<(NodeId, RuleId), Vec<Problem>>,
     contributors: FxHashMap<AttributeId, Contributors>,
     /// The same tree at the same place is the same nodes, or else no iteration would settle.
     grafts: FxHashMap<(NodeId, ChildId, Value), NodeId>,
-    /// The values of children that are long lists, which each of their elements may read.
-    lists: FxHashMap<(NodeId, ChildId, Aspect), Value>,
-    terms: FxHashMap<NodeId, Value>,
+    /// The `Tree` values of the nodes that rules have copied.
+    copies: FxHashMap<NodeId, Value>,
     /// Of the elements of each list in which one was asked for.
     indices: FxHashMap<NodeId, u32>,
 }
 
 struct Frame {
-    node: NodeId,
-    element: NodeId,
     /// How many tasks lie between this one and the nearest that cannot be suspended.
     depth: u16,
     /// Whether the task belongs to the iteration.
     is_iterated: bool,
-    /// The first fault that it took over from what it read.
-    fault: Option<Arc<Fault>>,
+    fault: FirstFault<Arc<Fault>>,
 }
 
 impl Frame {
-    fn at(node: NodeId, depth: u16) -> Frame {
-        Frame { node, element: node, depth, is_iterated: false, fault: None }
+    fn at(depth: u16) -> Frame {
+        Frame { depth, is_iterated: false, fault: FirstFault::default() }
     }
 }
 
@@ -102,7 +98,7 @@ impl<'a> Once<'a> {
     /// `program` is the tree's.
     pub fn new(program: &'a Program, tree: Tree) -> Once<'a> {
         let routes = Routes::new(program, tree.detail);
-        Once(RefCell::new(Evaluator {
+        Once(RefCell::new(State {
             program,
             grammar: program.grammar(),
             memo: Memo::new(&routes, &tree),
@@ -110,7 +106,7 @@ impl<'a> Once<'a> {
             tree,
             externs: None,
             observer: None,
-            frame: Frame::at(NodeId(0), 0),
+            frame: Frame::at(0),
             blocked: Blocked::Diverged,
             suspended: Vec::new(),
             calls: 0,
@@ -120,8 +116,7 @@ impl<'a> Once<'a> {
             checked: FxHashMap::default(),
             contributors: FxHashMap::default(),
             grafts: FxHashMap::default(),
-            lists: FxHashMap::default(),
-            terms: FxHashMap::default(),
+            copies: FxHashMap::default(),
             indices: FxHashMap::default(),
         }))
     }
@@ -132,7 +127,7 @@ impl<'a> Once<'a> {
         self
     }
 
-    pub fn with_observer(self, observer: impl FnMut(Step) + 'a) -> Once<'a> {
+    pub fn with_observer(self, observer: impl FnMut(Computed) + 'a) -> Once<'a> {
         self.observe(Some(Box::new(observer)));
         self
     }
@@ -160,9 +155,7 @@ impl<'a> Once<'a> {
 
     /// A built child of the node, which is `None` where its rule gives no tree.
     pub fn built_child(&self, node: NodeRef, child: ChildId) -> Option<NodeRef> {
-        let this = &mut *self.0.borrow_mut();
-        let rule = this.production_of(node.into()).children[child].built_by?;
-        this.rule(node.into(), rule, &[]).ok()?.as_node()
+        self.0.borrow_mut().built_child(node.into(), child).ok()?.map(NodeRef::from)
     }
 }
 

@@ -194,9 +194,9 @@ impl Tree {
         roots
     }
 
-    /// The root that a rule at `from` means by `path`.
-    pub(crate) fn find_root(&self, from: NodeId, path: &str) -> Option<NodeId> {
-        self.roots.get(&resolve_path(&self.document(from).path, path)).copied()
+    /// `path` is in normal form.
+    pub(crate) fn root_at(&self, path: &str) -> Option<NodeId> {
+        self.roots.get(path).copied()
     }
 
     #[inline]

@@ -8,15 +8,16 @@ mod pattern;
 mod statements;
 
 use tinsel_grammar::{
-    Arm, AttributeId, Body, Cardinality, ChildId, Expr, Grammar, ProductionId, Target,
+    Arm, AttributeId, Body, Cardinality, Child, ChildId, Expr, Grammar, Literal, ProductionId,
+    Target,
 };
+use tinsel_value::Items;
 
 pub(crate) use self::calls::Lambda;
 use self::pattern::Pattern;
 use crate::machine::{Code, Frame, Machine, Routine};
 use crate::shortcut::Read;
 use crate::{Eval, Source, Value, with_stack};
-use tinsel_value::Items;
 
 #[derive(Clone, Copy)]
 pub(crate) struct Compiler<'a> {
@@ -92,9 +93,9 @@ impl Compiler<'_> {
             }
             &Expr::ChildRef(child) => Code::new(move |machine, _| machine.host()?.child(child)),
             &Expr::Text(child) if self.cardinality(child) == Cardinality::One => {
-                Code::new(move |machine, _| Ok(machine.host()?.only_text(child)))
+                Code::new(move |machine, _| machine.host()?.only_text(child))
             }
-            &Expr::Text(child) => Code::new(move |machine, _| Ok(machine.host()?.text(child))),
+            &Expr::Text(child) => Code::new(move |machine, _| machine.host()?.text(child)),
             Expr::ElementIndex => {
                 Code::new(|machine, _| Ok(Value::count(machine.host()?.element_index())))
             }
@@ -143,7 +144,7 @@ impl Compiler<'_> {
                 Some(constant) => constant,
                 None => Code::new(move |machine, _| machine.host()?.read_own(attribute)),
             },
-            Source::Child(child, attribute) if self.cardinality(child) == Cardinality::One => {
+            Source::Child(child, attribute) if self.is_single(child) => {
                 Code::Read(Read::Child(child, attribute))
             }
             _ => Code::new(move |machine, _| machine.host()?.read(source, &[])),
@@ -179,9 +180,18 @@ impl Compiler<'_> {
         }
     }
 
-    fn cardinality(self, child: ChildId) -> Cardinality {
+    fn child(&self, child: ChildId) -> &Child {
         let production = self.production.expect("only a rule has children");
-        self.grammar.productions[production].children[child].cardinality
+        &self.grammar.productions[production].children[child]
+    }
+
+    fn cardinality(self, child: ChildId) -> Cardinality {
+        self.child(child).cardinality
+    }
+
+    /// Whether the child is parsed, and occurs once.
+    fn is_single(self, child: ChildId) -> bool {
+        self.cardinality(child) == Cardinality::One && self.child(child).built_by.is_none()
     }
 
     /// `stand_in` takes the place of a part that is unknown.
@@ -270,8 +280,7 @@ fn read(machine: &mut Machine, frame: &mut [Value], source: Source, arguments: &
 }
 
 /// The value that a literal denotes.
-pub(crate) fn constant(literal: &tinsel_grammar::Literal) -> Value {
-    use tinsel_grammar::Literal;
+pub(crate) fn constant(literal: &Literal) -> Value {
     match literal {
         Literal::Int(value) => Value::Int(*value),
         Literal::Rational(value) => Value::rational(value.clone()),

@@ -5,6 +5,7 @@ mod compile;
 mod host;
 mod library;
 mod machine;
+pub mod meaning;
 mod path;
 mod program;
 mod report;
@@ -12,9 +13,10 @@ mod shortcut;
 mod show;
 
 pub use attributed::{Attributed, Part, Problem};
-pub use host::{Eval, Host, Source, Stuck};
+use host::Host;
+pub use host::{Eval, Source, Stuck};
 pub use path::resolve_path;
-pub use program::{ComponentId, Environment, Program, Reads, Run, Shape};
+pub use program::{Completion, ComponentId, Environment, Program, Reads, Shape};
 pub use report::{Place, Report};
 pub use show::{Show, rule_name};
 pub use tinsel_value::{

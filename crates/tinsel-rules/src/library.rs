@@ -141,15 +141,20 @@ pub(crate) fn meaning(builtin: Builtin) -> Meaning {
             Ok(token.as_token().map(|it| it.text.clone()).unwrap_or_default())
         }),
         B::Path => Strict(|machine, [node, ..]| match node {
-            Value::Node(node) => Ok(machine.host()?.path(*node)),
+            Value::Node(node) => {
+                Ok(machine.host()?.path(*node).map_or(Value::Unknown, |path| Value::string(&path)))
+            }
             _ => Ok(Value::Unknown),
         }),
         B::HasErrors => unreachable!("the checker spells it out"),
         B::Document | B::Included => Strict(|machine, [path, ..]| {
-            Ok(Value::option(machine.host()?.document(&path.text()).map(Value::Node)))
+            let host = machine.host()?;
+            let this = host.this();
+            let path = crate::resolve_path(&host.path(this).unwrap_or_default(), &path.text());
+            Ok(Value::option(host.document_at(&path).map(Value::Node)))
         }),
         B::Documents => Total(|machine, _| {
-            Ok(Value::list(machine.host()?.documents().into_iter().map(Value::Node)))
+            Ok(Value::list(machine.host()?.members().into_iter().map(Value::Node)))
         }),
     }
 }

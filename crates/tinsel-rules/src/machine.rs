@@ -9,7 +9,7 @@ use tinsel_grammar::FunctionId;
 use crate::shortcut::Read;
 use crate::show::{Show, production_name};
 use crate::{
-    Eval, Failure, FaultKind, Host, NodeRef, Nodes, Program, Run, Stuck, Value, with_stack,
+    Completion, Eval, Failure, FaultKind, Host, NodeRef, Nodes, Program, Stuck, Value, with_stack,
 };
 
 /// The variables of a rule or of a call.
@@ -95,12 +95,15 @@ impl<'a> Machine<'a> {
     }
 
     #[inline(always)]
-    pub(crate) fn run(mut self, routine: &Routine, arguments: &[Value]) -> Run {
+    pub(crate) fn run(mut self, routine: &Routine, arguments: &[Value]) -> Completion {
         let value = match routine.variables {
             0 => routine.code.eval(&mut self, &mut []),
             _ => routine.call_with(&mut self, arguments),
         };
-        Run { value: if self.hit_limit { Ok(Value::Unknown) } else { value }, fault: self.failure }
+        Completion {
+            value: if self.hit_limit { Ok(Value::Unknown) } else { value },
+            fault: self.failure,
+        }
     }
 
     #[inline]

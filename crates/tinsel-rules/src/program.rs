@@ -10,7 +10,8 @@ mod reads;
 use std::sync::Arc;
 
 use tinsel_grammar::{
-    AttributeId, ChildId, Expr, FunctionId, Grammar, ProductionId, Rule, RuleId, Target, TokenId,
+    AttributeId, Cardinality, ChildId, Expr, FunctionId, Grammar, ProductionId, Rule, RuleId,
+    Target, TokenId,
 };
 use tinsel_syntax::spec::{Item, Pattern};
 use typed_index_collections::TiVec;
@@ -22,6 +23,7 @@ pub use self::reads::Reads;
 use self::reads::Uses;
 use crate::compile::Compiler;
 use crate::machine::{Code, Machine, Routine};
+use crate::meaning::Equation;
 use crate::shortcut::Guard;
 use crate::{Eval, Failure, Host, Limits, Source, Value};
 
@@ -63,7 +65,7 @@ struct CompiledRule {
 #[derive(Default)]
 struct Rules {
     synthesized: ByAttribute<Option<RuleId>>,
-    inherited: TiVec<ChildId, ByAttribute<Option<RuleId>>>,
+    inherited: TiVec<ChildId, ByAttribute<Option<Equation>>>,
     contributions: ByAttribute<Vec<RuleId>>,
     conditions: Vec<RuleId>,
     trees: Vec<RuleId>,
@@ -80,8 +82,9 @@ pub enum Shape {
     Computed,
 }
 
+/// How a rule ended.
 #[derive(Debug)]
-pub struct Run {
+pub struct Completion {
     pub value: Eval,
     pub fault: Option<Box<Failure>>,
 }
@@ -124,7 +127,7 @@ impl Program {
         }
         program.evaluate_constants();
         for (id, rule) in grammar.rules.iter_enumerated() {
-            program.register(id, rule);
+            program.register(id, rule, &uses[id]);
         }
         program.rules = grammar
             .rules
@@ -139,11 +142,16 @@ impl Program {
     }
 
     #[inline(always)]
-    pub fn run(&self, rule: RuleId, arguments: &[Value], host: &mut impl Host) -> Run {
+    pub(crate) fn run(
+        &self,
+        rule: RuleId,
+        arguments: &[Value],
+        host: &mut impl Host,
+    ) -> Completion {
         let CompiledRule { routine, guard, .. } = &self.rules[rule];
         match guard.as_ref().map_or(Ok(false), |guard| guard.passes(host)) {
             Ok(false) => Machine::new(self, Some(host), self.limits.steps).run(routine, arguments),
-            passed => Run { value: passed.map(Value::bool), fault: None },
+            passed => Completion { value: passed.map(Value::bool), fault: None },
         }
     }
 
@@ -157,20 +165,32 @@ impl Program {
         &self.limits
     }
 
+    /// `None` if the production's head has no such attribute.
     #[inline]
-    pub fn synthesized(&self, production: ProductionId, attribute: AttributeId) -> RuleId {
-        self.productions[production].synthesized[attribute].expect(COMPLETE)
+    pub fn find_synthesized(&self, production: ProductionId, of: AttributeId) -> Option<RuleId> {
+        *self.productions[production].synthesized.get(of)?
     }
 
-    /// A [`Target::Inherited`] or a [`Target::Thread`].
     #[inline]
-    pub fn inherited(
+    pub fn synthesized(&self, production: ProductionId, attribute: AttributeId) -> RuleId {
+        self.find_synthesized(production, attribute).expect(COMPLETE)
+    }
+
+    /// `None` if the child has no such attribute.
+    #[inline]
+    pub fn equation(
         &self,
         production: ProductionId,
         child: ChildId,
         attribute: AttributeId,
-    ) -> RuleId {
-        self.productions[production].inherited[child][attribute].expect(COMPLETE)
+    ) -> Option<Equation> {
+        *self.productions[production].inherited.get(child)?.get(attribute)?
+    }
+
+    /// A [`Target::Inherited`] or a [`Target::Thread`].
+    #[inline]
+    pub fn inherited(&self, production: ProductionId, child: ChildId, of: AttributeId) -> RuleId {
+        self.equation(production, child, of).expect(COMPLETE).rule()
     }
 
     /// `None` if the attribute has no default. It is then unknown at the root.
@@ -324,16 +344,23 @@ impl Program {
         run.value.ok().filter(|_| run.fault.is_none())
     }
 
-    fn register(&mut self, id: RuleId, rule: &Rule) {
+    fn register(&mut self, id: RuleId, rule: &Rule, uses: &Uses) {
         let rules = &mut self.productions[rule.production];
         match rule.target {
             Target::Synthesized(attribute) => *cell(&mut rules.synthesized, attribute) = Some(id),
             Target::Inherited(child, attribute) => {
-                *cell(cell(&mut rules.inherited, child), attribute) = Some(id)
+                let equation =
+                    if uses.element { Equation::PerElement(id) } else { Equation::Shared(id) };
+                *cell(cell(&mut rules.inherited, child), attribute) = Some(equation)
             }
             Target::Thread(ref children, attribute) => {
+                let declared = &self.grammar.productions[rule.production].children;
+                let equation = match declared[children[0]].cardinality {
+                    Cardinality::Many => Equation::Threaded(id),
+                    Cardinality::One | Cardinality::Optional => Equation::Shared(id),
+                };
                 for child in children {
-                    *cell(cell(&mut rules.inherited, *child), attribute) = Some(id);
+                    *cell(cell(&mut rules.inherited, *child), attribute) = Some(equation);
                 }
             }
             Target::RootInherited(attribute) => {

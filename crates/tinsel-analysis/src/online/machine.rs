@@ -9,11 +9,12 @@ use std::rc::Rc;
 
 use smallvec::SmallVec;
 use tinsel_grammar::{ChildId, Grammar, ProductionId, RuleId, SymbolId, Target};
+use tinsel_rules::meaning::{FirstFault, read_source, run_rule};
 use tinsel_rules::{Fault, NodeRef, Problem, Program, Shape, Value};
 use tinsel_syntax::{TextRange, TextSize};
 
 use super::Input;
-use super::host::Running;
+use super::evaluator::Visible;
 use super::layout::Layout;
 use super::outcome::{Node, Outcome};
 
@@ -22,12 +23,6 @@ use super::outcome::{Node, Outcome};
 pub(super) struct Cell {
     pub(super) value: Value,
     pub(super) fault: Option<Rc<Fault>>,
-}
-
-impl From<Value> for Cell {
-    fn from(value: Value) -> Cell {
-        Cell { value, fault: None }
-    }
 }
 
 /// A token or a finished node on the value stack.
@@ -67,6 +62,8 @@ pub(super) struct Machine<'a> {
     pub(super) registers: Vec<Cell>,
     pub(super) frames: Vec<Frame>,
     pub(super) outcome: Outcome,
+    /// That of the cell that is being computed.
+    fault: FirstFault<Rc<Fault>>,
     trail: Vec<(usize, Cell)>,
     memos: Vec<Option<Cell>>,
     /// Results that wait until all of them are computed.
@@ -89,6 +86,7 @@ impl<'a> Machine<'a> {
             registers: vec![Cell::default(); grammar.attributes.len()],
             frames: Vec::new(),
             outcome: Outcome::new(grammar.symbols[SymbolId(0)].productions[0]),
+            fault: FirstFault::default(),
             trail: Vec::new(),
             memos: Vec::new(),
             results: Vec::new(),
@@ -105,7 +103,8 @@ impl<'a> Machine<'a> {
         self.frames[0].node = Some(NodeRef(0));
         for &attribute in &self.layout.inherited[SymbolId(0)] {
             let Some(rule) = self.program.root_inherited(attribute) else { continue };
-            self.registers[self.layout.register[attribute]] = self.evaluate(rule, 0);
+            self.registers[self.layout.register[attribute]] =
+                self.cell(|it| it.evaluate(rule, None));
         }
     }
 
@@ -160,14 +159,10 @@ impl<'a> Machine<'a> {
     /// Computes the inherited attributes of the child that comes next.
     pub(super) fn inherit(&mut self, child: ChildId, symbol: SymbolId) {
         self.unwind();
-        let (production, element) = (self.frame().production, self.next_element(child));
+        let node = Visible::Coming { child, index: self.next_element(child) };
         let attributes = &self.layout.inherited[symbol];
         for &attribute in attributes {
-            let rule = self.program.inherited(production, child, attribute);
-            let cell = match self.grammar.rules[rule].target {
-                Target::Thread(..) => self.thread_before(rule, self.entries.len()),
-                _ => self.evaluate(rule, element),
-            };
+            let cell = self.cell(|it| it.inherited(node, child, attribute));
             self.results.push(cell);
         }
         for (&attribute, cell) in attributes.iter().zip(self.results.drain(..)) {
@@ -204,10 +199,10 @@ impl<'a> Machine<'a> {
         let &Frame { production, entries, memos, .. } = self.frame();
         let ending = &self.layout.productions[production];
         for &rule in &ending.checks {
-            self.evaluate(rule, 0);
+            self.cell(|it| it.evaluate(rule, None));
         }
         for &rule in &ending.synthesized {
-            let cell = self.evaluate(rule, 0);
+            let cell = self.cell(|it| it.evaluate(rule, None));
             self.results.push(cell);
         }
         let (range, first, node) = (self.range(), self.first_step(), self.frame().node);
@@ -266,30 +261,53 @@ impl<'a> Machine<'a> {
         *self.frame_mut().node.insert(node)
     }
 
-    /// The value of a rule of the open production, for one element if it needs one.
-    pub(super) fn evaluate(&mut self, rule: RuleId, element: usize) -> Cell {
-        match self.program.shape(rule) {
-            Shape::Constant(value) => return value.clone().into(),
-            &Shape::Copy(source) => return self.read(source),
-            Shape::Computed => {}
-        }
-        let Some(memo) = self.layout.memo[rule].map(|place| self.frame().memos + place) else {
-            return self.run(rule, element);
-        };
-        if let Some(cell) = &self.memos[memo] {
-            return cell.clone();
-        }
-        let cell = self.run(rule, element);
-        self.memos[memo].insert(cell).clone()
+    /// The value that `compute` gives, with the fault that it took over.
+    #[inline]
+    fn cell(&mut self, compute: impl FnOnce(&mut Self) -> Value) -> Cell {
+        let outer = std::mem::take(&mut self.fault);
+        let value = compute(self);
+        Cell { value, fault: std::mem::replace(&mut self.fault, outer).take() }
     }
 
-    fn run(&mut self, rule: RuleId, element: usize) -> Cell {
+    /// Reads a cell. A forced rule's has no fault, since that was reported when the rule ran.
+    #[inline]
+    pub(super) fn receive(&mut self, cell: Cell) -> Value {
+        if let Some(fault) = cell.fault {
+            self.fault.take_over(self.program, None, fault);
+        }
+        cell.value
+    }
+
+    /// The value of a rule of the open production, for one element if it needs one.
+    pub(super) fn evaluate(&mut self, rule: RuleId, element: Option<Visible>) -> Value {
+        match self.program.shape(rule) {
+            Shape::Constant(value) => return value.clone(),
+            &Shape::Copy(source) => {
+                return read_source(self, Visible::Head, source, &[]).unwrap_or_default();
+            }
+            Shape::Computed => {}
+        }
+        let cell = match self.layout.memo[rule].map(|place| self.frame().memos + place) {
+            None => self.run(rule, element),
+            Some(memo) if let Some(cell) = &self.memos[memo] => cell.clone(),
+            Some(memo) => {
+                let cell = self.run(rule, element);
+                self.memos[memo].insert(cell).clone()
+            }
+        };
+        self.receive(cell)
+    }
+
+    fn run(&mut self, rule: RuleId, element: Option<Visible>) -> Cell {
         let program = self.program;
-        let mut running = Running { machine: self, element, taken: None };
-        let run = program.run(rule, &[], &mut running);
-        let taken = running.taken;
-        let own = run.fault.map(|failure| Rc::new(failure.at(self.this(), rule)));
-        let mut cell = Cell { value: run.value.unwrap_or_default(), fault: taken.or(own) };
+        let mut cell = self.cell(|this| {
+            let completion = run_rule(this, Visible::Head, rule, element, &[]);
+            if let Some(failure) = completion.fault {
+                let fault = Rc::new(failure.at(this.this(), rule));
+                this.fault.fail(|| fault);
+            }
+            completion.value.unwrap_or_default()
+        });
         let is_reported = || {
             program.is_forced(rule) || matches!(self.grammar.rules[rule].target, Target::Condition)
         };

@@ -1,10 +1,11 @@
 //! Collection attributes. One task gathers all that a scope contributes, and its targets look
 //! themselves up in the result.
 
-use tinsel_grammar::{AttributeId, Type};
+use tinsel_grammar::AttributeId;
+use tinsel_rules::meaning::{self, Collector, Contribution, Scope, read_all};
 use tinsel_rules::{Eval, Value};
 
-use super::Evaluator;
+use super::State;
 use super::memo::Kind;
 use crate::tree::NodeId;
 
@@ -17,28 +18,15 @@ pub(super) struct Contributors {
     scanned: usize,
 }
 
-impl Evaluator<'_> {
+impl State<'_> {
     #[inline(never)]
     pub(super) fn collection(&mut self, node: NodeId, attribute: AttributeId) -> Eval {
-        let gathered = match &self.grammar.attributes[attribute].within[..] {
-            [] if self.program.uses_documents() => {
-                self.hashed(NodeId(0), Kind::GatherAll(attribute), &[])?
-            }
-            [] => self.hashed(self.tree.root(node), Kind::Gather(attribute), &[])?,
-            within => {
-                let mut ancestors =
-                    std::iter::successors(Some(node), |node| self.tree.parent(*node));
-                let scope =
-                    ancestors.find(|node| within.contains(&self.tree.node(*node).production));
-                self.hashed(
-                    scope.unwrap_or_else(|| self.tree.root(node)),
-                    Kind::Gather(attribute),
-                    &[],
-                )?
-            }
+        let gathered = match meaning::scope(self, node, attribute) {
+            Scope::Subtree(scope) => self.hashed(scope, Kind::Gather(attribute), &[])?,
+            Scope::Members => self.hashed(NodeId(0), Kind::GatherAll(attribute), &[])?,
         };
-        let target = Value::Node(node.into());
-        Ok(gathered.get(&target).cloned().unwrap_or_else(|| self.collect(attribute, [])))
+        let own = gathered.get(&Value::Node(node.into())).cloned();
+        Ok(own.unwrap_or_else(|| Collector::new(self.grammar, attribute).empty()))
     }
 
     /// A map from each target to what these subtrees contribute to its collection.
@@ -54,21 +42,18 @@ impl Evaluator<'_> {
                 );
                 builders.extend(program.trees(production).iter().map(|rule| (node, *rule)));
             }
-            let tops = self.read_all(builders, |this, (node, rule)| this.rule(node, rule, &[]))?;
+            let tops = read_all(self, builders, |this, (node, rule)| this.rule(node, rule))?;
             subtrees = tops.iter().filter_map(Value::as_node).map(NodeId::from).collect();
         }
         sources.sort_by(|a, b| self.tree.compare(a.0, b.0));
-        let given = self.read_all(sources, |this, (node, rule)| this.rule(node, rule, &[]))?;
-        let pairs = given.iter().flat_map(Value::elements).map(Value::fields);
-        let mut pairs: Vec<_> =
-            pairs.filter_map(|pair| Some((pair[0].as_node()?, &pair[1]))).collect();
-        pairs.sort_by_key(|(target, _)| target.0);
-        let groups = pairs.chunk_by(|a, b| a.0 == b.0).map(|group| {
-            (
-                Value::Node(group[0].0),
-                self.collect(attribute, group.iter().map(|(_, value)| (*value).clone())),
-            )
-        });
+        let given = read_all(self, sources, |this, (node, rule)| this.rule(node, rule))?;
+        let mut all: Vec<_> =
+            given.iter().filter_map(Value::as_opaque::<Vec<Contribution>>).flatten().collect();
+        all.sort_by_key(|contribution| contribution.target.0);
+        let collector = Collector::new(self.grammar, attribute);
+        let groups = all
+            .chunk_by(|a, b| a.target == b.target)
+            .map(|group| (Value::Node(group[0].target), collector.collect(group.iter().copied())));
         Ok(Value::map(groups))
     }
 
@@ -86,16 +71,5 @@ impl Evaluator<'_> {
         let index = |id: u32| nodes.partition_point(|node| node.0 < id);
         let ranges = subtrees.iter().flat_map(|subtree| tree.counted(*subtree));
         ranges.flat_map(|range| &nodes[index(range.start)..index(range.end)]).copied().collect()
-    }
-
-    fn collect(
-        &self,
-        attribute: AttributeId,
-        contributions: impl IntoIterator<Item = Value>,
-    ) -> Value {
-        match self.program.grammar().attributes[attribute].ty {
-            Type::Set(_) => Value::set(contributions),
-            _ => Value::list(contributions),
-        }
     }
 }

@@ -11,12 +11,14 @@ use std::sync::Arc;
 
 use tinsel_grammar::{ChildId, RuleId, Target};
 use tinsel_rules::fixpoint::{Blocked, Iteration, Outcome};
+use tinsel_rules::meaning::{self, Aspect, Evaluator, run_rule};
 use tinsel_rules::{
-    ComponentId, Eval, Failure, Fault, FaultKind, Run, Shape, Stuck, Value, with_stack,
+    Completion, ComponentId, Eval, Failure, Fault, FaultKind, NodeRef, Shape, Stuck, Value,
+    with_stack,
 };
 
 use super::memo::{Arguments, Cell, Kind, Task};
-use super::{Evaluator, Frame, Step};
+use super::{Computed, Frame, State};
 use crate::tree::NodeId;
 
 /// How many tasks run inside each other before they are suspended.
@@ -24,7 +26,7 @@ const MAX_DEPTH: u16 = 50 * GUARD_INTERVAL;
 /// The depth and the native stack are checked at least at the multiples of this.
 const GUARD_INTERVAL: u16 = 8;
 
-impl<'a> Evaluator<'a> {
+impl<'a> State<'a> {
     #[inline(never)]
     pub(super) fn demand(&mut self, task: Task) -> Eval {
         match &self.memo.cells[task.cell as usize] {
@@ -33,11 +35,11 @@ impl<'a> Evaluator<'a> {
         }
     }
 
-    /// [`Evaluator::demand`], without all that the most common kind of task does not need.
+    /// [`State::demand`], without all that the most common kind of task does not need.
     #[inline(never)]
     pub(super) fn demand_rule(&mut self, node: NodeId, rule: RuleId, cell: u32) -> Eval {
         let task = move || Task { node, kind: Kind::Rule(rule), cell, arguments: Arguments::None };
-        let (program, depth) = (self.program, self.frame.depth + 1);
+        let depth = self.frame.depth + 1;
         let is_fresh = matches!(self.memo.cells[cell as usize], Cell::Empty);
         if !is_fresh
             || !self.routes.is_ordinary[rule]
@@ -47,12 +49,12 @@ impl<'a> Evaluator<'a> {
             return self.demand(task());
         }
         self.memo.advance(cell, Cell::Running);
-        let outer = mem::replace(&mut self.frame, Frame::at(node, depth));
-        let Run { value, fault } = program.run(rule, &[], self);
+        let outer = mem::replace(&mut self.frame, Frame::at(depth));
+        let Completion { value, fault } = run_rule(self, node, rule, None, &[]);
         if let Some(failure) = fault {
-            self.fail(rule, *failure);
+            self.fail(node, rule, *failure);
         }
-        match (value, mem::replace(&mut self.frame, outer).fault) {
+        match (value, mem::replace(&mut self.frame, outer).fault.take()) {
             (Ok(value), None) => {
                 self.memo.advance(cell, Cell::Done(value.clone()));
                 Ok(value)
@@ -75,10 +77,8 @@ impl<'a> Evaluator<'a> {
     fn receive(&mut self, task: Task, outcome: Outcome<Task>) -> Eval {
         match outcome.value {
             Ok(value) => {
-                if self.frame.fault.is_none()
-                    && !task.rule().is_some_and(|rule| self.program.is_forced(rule))
-                {
-                    self.frame.fault = outcome.fault;
+                if let Some(fault) = outcome.fault {
+                    self.frame.fault.take_over(self.program, task.rule(), fault);
                 }
                 Ok(value)
             }
@@ -103,7 +103,7 @@ impl<'a> Evaluator<'a> {
             self.suspended.push(task);
             return Err(Stuck);
         }
-        let (value, fault) = self.perform(&task, Frame::at(task.node, self.frame.depth + 1));
+        let (value, fault) = self.perform(&task, Frame::at(self.frame.depth + 1));
         if let (Ok(value), None) = (&value, &fault) {
             self.calls -= task.calls();
             self.memo.advance(task.cell, Cell::Done(value.clone()));
@@ -142,7 +142,7 @@ impl<'a> Evaluator<'a> {
             let depth = u16::from(!self.suspended.is_empty());
             waiting.extend(self.suspended.drain(..).rev());
             let Some(task) = waiting.pop() else { return };
-            let result = self.perform(&task, Frame::at(task.node, depth));
+            let result = self.perform(&task, Frame::at(depth));
             self.conclude(task, result);
         }
     }
@@ -163,6 +163,7 @@ impl<'a> Evaluator<'a> {
             | Kind::List(_, attribute)
             | Kind::Gather(attribute)
             | Kind::GatherAll(attribute) => self.program.attribute_component(attribute),
+            Kind::References(_) | Kind::Texts(_) => None,
         }
     }
 
@@ -181,8 +182,7 @@ impl<'a> Evaluator<'a> {
         while let Some(member) =
             self.iteration.as_mut().and_then(|(_, iteration)| iteration.next_key())
         {
-            let result =
-                self.perform(&member, Frame { is_iterated: true, ..Frame::at(member.node, 0) });
+            let result = self.perform(&member, Frame { is_iterated: true, ..Frame::at(0) });
             let outcome = self.outcome(result);
             self.iteration.as_mut().expect("it is still the current one").1.finish(outcome);
         }
@@ -194,68 +194,73 @@ impl<'a> Evaluator<'a> {
         self.recall(task)
     }
 
-    /// Whether the running task may read on after a read that was stuck, as its result will be
-    /// thrown away.
-    pub(super) fn is_tentative(&self) -> bool {
-        self.frame.is_iterated && self.iteration.as_ref().is_some_and(|(_, it)| it.is_tentative())
-    }
-
     #[inline(always)]
     fn perform(&mut self, task: &Task, frame: Frame) -> Performed {
         let outer = mem::replace(&mut self.frame, frame);
-        let arguments = task.arguments.as_slice();
+        let (node, arguments) = (task.node, task.arguments.as_slice());
+        let parent = |this: &Self| this.tree.parent(node).expect("an element has a parent");
         let value = with_stack(|| match task.kind {
-            Kind::Rule(rule) => self.run(rule, arguments),
-            Kind::Element(rule) => {
-                self.frame.node = self.tree.parent(task.node).expect("an element has a parent");
-                self.run(rule, arguments)
+            Kind::Rule(rule) => self.run(node, rule, None, arguments),
+            Kind::Element(rule) => self.run(parent(self), rule, Some(node), arguments),
+            Kind::Link(thread, _) => meaning::chain_end(self, parent(self), thread, Some(node)).1,
+            Kind::Relay(attribute) => self.attribute(node, attribute, arguments),
+            Kind::List(child, attribute) => {
+                meaning::list(self, node, child, Aspect::Attribute(attribute, arguments))
             }
-            Kind::Link(thread, _) => {
-                let parent = self.tree.parent(task.node).expect("an element has a parent");
-                self.thread_end(parent, thread, Some(task.node))
-            }
-            Kind::Relay(attribute) => self.attribute(task.node, attribute, arguments),
-            Kind::List(child, attribute) => self.attribute_list(child, attribute, arguments),
+            Kind::References(child) => meaning::list(self, node, child, Aspect::Reference),
+            Kind::Texts(child) => meaning::list(self, node, child, Aspect::Text),
             Kind::Gather(attribute) => self.gather(&[task.node], attribute),
             Kind::GatherAll(attribute) => self.gather(&self.tree.roots(), attribute),
         });
-        (value, mem::replace(&mut self.frame, outer).fault)
+        (value, mem::replace(&mut self.frame, outer).fault.take())
     }
 
     /// Runs a rule in the current frame.
     #[inline(always)]
-    pub(super) fn run(&mut self, rule: RuleId, arguments: &[Value]) -> Eval {
+    pub(super) fn run(
+        &mut self,
+        node: NodeId,
+        rule: RuleId,
+        element: Option<NodeId>,
+        arguments: &[Value],
+    ) -> Eval {
         if !arguments.is_empty()
             && let Some(excess) = self.excess_of_calls()
         {
-            return self.exceed(rule, excess);
+            return self.exceed(node, rule, Failure { code: FaultKind::Limit, message: excess });
         }
-        let (program, contributed) = (self.program, self.contributions.len());
-        let Run { value, fault } = program.run(rule, arguments, self);
+        let contributed = self.contributions.len();
+        let Completion { value, fault } = run_rule(self, node, rule, element, arguments);
         if let Some(failure) = fault {
-            self.fail(rule, *failure);
+            self.fail(node, rule, *failure);
         }
         let value = match self.grammar.rules[rule].target {
-            Target::Tree(child) => self.graft(rule, child, value?),
+            Target::Tree(child) => self.graft(node, rule, child, value?),
             Target::Contribution(_) => value.and(Ok(self.take_contributions(contributed))),
             _ => value,
         };
         if let (Some(_), Ok(value)) = (&self.observer, &value) {
-            self.observe(rule, arguments, value);
+            let element = element.map(NodeRef::from);
+            self.observe(Computed { node: node.into(), rule, element, arguments, value });
         }
         value
     }
 
+    /// The value of a contribution rule: an opaque `Vec` of what it gave, if anything.
     #[inline(never)]
     fn take_contributions(&mut self, first: usize) -> Value {
-        Value::list(self.contributions.drain(first..))
+        if self.contributions.len() == first {
+            return Value::None;
+        }
+        Value::opaque(Vec::from_iter(self.contributions.drain(first..)))
     }
 
     #[cold]
-    fn observe(&mut self, rule: RuleId, arguments: &[Value], value: &Value) {
-        if let (Some(observer), Shape::Computed) = (&mut self.observer, self.program.shape(rule)) {
-            let element = self.program.is_per_element(rule).then(|| self.frame.element.into());
-            observer(Step { node: self.frame.node.into(), rule, element, arguments, value });
+    fn observe(&mut self, computed: Computed) {
+        if let Some(observer) = &mut self.observer
+            && *self.program.shape(computed.rule) == Shape::Computed
+        {
+            observer(computed);
         }
     }
 
@@ -271,17 +276,15 @@ impl<'a> Evaluator<'a> {
     }
 
     #[inline(never)]
-    fn graft(&mut self, rule: RuleId, child: ChildId, tree: Value) -> Eval {
-        let (node, limits) = (self.frame.node, self.program.limits());
+    fn graft(&mut self, node: NodeId, rule: RuleId, child: ChildId, tree: Value) -> Eval {
         let Some(term) = tree.as_tree() else { return Ok(Value::Unknown) };
         let key = (node, child, tree.clone());
         if let Some(top) = self.grafts.get(&key) {
             return Ok(Value::Node((*top).into()));
         }
-        let too_nested =
-            (self.tree.nesting(node) >= limits.built_depth).then(|| limits.too_nested());
-        if let Some(message) = too_nested.or_else(|| self.crowding()) {
-            return self.exceed(rule, message);
+        let (limits, nesting) = (self.program.limits(), self.tree.nesting(node));
+        if let Some(failure) = meaning::refuse_graft(limits, nesting, || self.crowding()) {
+            return self.exceed(node, rule, failure);
         }
         let top = self.tree.graft(node, child, term);
         self.memo.grow(&self.routes, &self.tree);
@@ -290,20 +293,18 @@ impl<'a> Evaluator<'a> {
     }
 
     #[cold]
-    fn exceed(&mut self, rule: RuleId, message: String) -> Eval {
-        self.fail(rule, Failure { code: FaultKind::Limit, message });
+    fn exceed(&mut self, node: NodeId, rule: RuleId, failure: Failure) -> Eval {
+        self.fail(node, rule, failure);
         Ok(Value::Unknown)
     }
 
-    /// A fault that the rule took over goes before its own.
     #[cold]
-    fn fail(&mut self, rule: RuleId, failure: Failure) {
-        let node = self.frame.node.into();
-        self.frame.fault.get_or_insert_with(|| Arc::new(failure.at(node, rule)));
+    fn fail(&mut self, node: NodeId, rule: RuleId, failure: Failure) {
+        self.frame.fault.fail(|| Arc::new(failure.at(node.into(), rule)));
     }
 }
 
-/// A task's value and fault. If it is stuck, [`Evaluator::blocked`] says why.
+/// A task's value and fault. If it is stuck, [`State::blocked`] says why.
 pub(super) type Performed = (Eval, Option<Arc<Fault>>);
 
 impl Task {
@@ -312,7 +313,7 @@ impl Task {
         if let Kind::Rule(rule) | Kind::Element(rule) = self.kind { Some(rule) } else { None }
     }
 
-    /// What it counts toward [`Evaluator::calls`].
+    /// What it counts toward [`State::calls`].
     #[inline]
     fn calls(&self) -> u32 {
         u32::from(!matches!(self.arguments, Arguments::None))

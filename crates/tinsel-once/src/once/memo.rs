@@ -32,6 +32,10 @@ pub(super) enum Kind {
     Relay(AttributeId),
     /// An attribute of all the elements of a long list, which each of them may read.
     List(ChildId, AttributeId),
+    /// The elements themselves, likewise.
+    References(ChildId),
+    /// Their texts, likewise.
+    Texts(ChildId),
     /// What the node's subtree contributes to a collection, by target.
     Gather(AttributeId),
     /// The same for all documents.

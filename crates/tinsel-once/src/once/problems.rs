@@ -1,16 +1,14 @@
 //! A document's problems: what its conditions and forced rules give.
 
-use std::mem;
-
-use rustc_hash::FxHashMap;
 use tinsel_grammar::{ChildId, ProductionId, RuleId, Target};
 use tinsel_rules::fixpoint::{Blocked, Outcome};
+use tinsel_rules::meaning::{CycleTracer, only_node};
 use tinsel_rules::{NodeRef, Problem, Shape};
 use typed_index_collections::TiVec;
 
 use super::memo::{Arguments, Cell, Kind, Task};
 use super::routes::Route;
-use super::{Evaluator, Frame};
+use super::{Frame, State};
 use crate::tree::{NodeId, Part};
 
 /// This many nodes are grouped by production, so that each rule runs many times in a row and the
@@ -20,11 +18,10 @@ const BATCH: usize = 1024;
 #[derive(Default)]
 pub(super) struct Found {
     pub(super) problems: Vec<Problem>,
-    /// The cells of the stuck tasks whose cycle is reported, numbered as they were reached.
-    traced: FxHashMap<u32, usize>,
+    cycles: CycleTracer<Task>,
 }
 
-impl Evaluator<'_> {
+impl State<'_> {
     pub(super) fn problems(&mut self, root: NodeId) -> Vec<Problem> {
         let (program, mut found) = (self.program, Found::default());
         for rule in program.forced_at_root() {
@@ -66,7 +63,7 @@ impl Evaluator<'_> {
             nodes.iter().for_each(|node| self.force(*node, rule, found));
         }
         for &rule in program.trees(production) {
-            let tops = nodes.iter().filter_map(|node| self.rule(*node, rule, &[]).ok()?.as_node());
+            let tops = nodes.iter().filter_map(|node| self.rule(*node, rule).ok()?.as_node());
             subtrees.extend(tops.map(NodeId::from));
         }
     }
@@ -79,8 +76,8 @@ impl Evaluator<'_> {
         {
             return found.problems.extend_from_slice(problems);
         }
-        self.frame = Frame::at(node, 0);
-        let value = self.run(rule, &[]);
+        self.frame = Frame::at(0);
+        let value = self.run(node, rule, None, &[]);
         if value.is_err() || self.frame.fault.is_some() || !self.reports.is_empty() {
             found.problems.extend(self.reports.drain(..).map(Problem::Report));
             let fault = self.frame.fault.take();
@@ -113,7 +110,7 @@ impl Evaluator<'_> {
 
     fn is_present(&mut self, node: NodeId, child: ChildId) -> bool {
         self.tree.elements(node, child).any(|part| part.node().is_some())
-            || matches!(self.only_node(node, child), Ok(Some(_)))
+            || matches!(only_node(self, node, child), Ok(Some(_)))
     }
 
     fn force_task(&mut self, node: NodeId, rule: RuleId, task: Task, found: &mut Found) {
@@ -128,26 +125,20 @@ impl Evaluator<'_> {
     fn explain(&self, node: NodeId, rule: RuleId, outcome: Outcome<Task>, found: &mut Found) {
         let problem = match outcome.value {
             Ok(_) => outcome.fault.map(|fault| Problem::Fault((*fault).clone())),
-            Err(Blocked::On(task)) => self.trace(task, &mut found.traced).map(Problem::Cycle),
+            Err(Blocked::On(task)) => self.trace(task, &mut found.cycles).map(Problem::Cycle),
             Err(Blocked::Diverged) => Some(Problem::Diverges(node.into(), rule)),
         };
         found.problems.extend(problem);
     }
 
     /// The cycle that a task waits on, unless it was found before.
-    fn trace(
-        &self,
-        mut task: Task,
-        traced: &mut FxHashMap<u32, usize>,
-    ) -> Option<Vec<(NodeRef, RuleId)>> {
-        let (known, mut path) = (traced.len(), Vec::new());
-        while !traced.contains_key(&task.cell) {
-            traced.insert(task.cell, known + path.len());
-            let Cell::Troubled(outcome) = &self.memo.cells[task.cell as usize] else { return None };
-            let Err(Blocked::On(next)) = &outcome.value else { return None };
-            path.push(mem::replace(&mut task, next.clone()));
-        }
-        let cycle = &path[traced[&task.cell].checked_sub(known)?..];
+    fn trace(&self, task: Task, cycles: &mut CycleTracer<Task>) -> Option<Vec<(NodeRef, RuleId)>> {
+        let cycle = cycles.trace(task, |task| match &self.memo.cells[task.cell as usize] {
+            Cell::Troubled(outcome) if let Err(Blocked::On(next)) = &outcome.value => {
+                Some(next.clone())
+            }
+            _ => None,
+        })?;
         let runs_at = |task: &Task| match task.kind {
             Kind::Element(_) => self.tree.parent(task.node),
             _ => Some(task.node),

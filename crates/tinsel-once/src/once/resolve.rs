@@ -1,11 +1,11 @@
 //! From an attribute of a node to the task that computes it, past all copies.
 
-use tinsel_grammar::{AttributeId, ChildId, Production, RuleId, Target};
+use tinsel_grammar::{AttributeId, RuleId};
 use tinsel_rules::{Eval, Value};
 
-use super::Evaluator;
+use super::State;
 use super::memo::{Arguments, Cell, Kind, Task};
-use super::routes::{Route, repeated_run};
+use super::routes::Route;
 use crate::tree::NodeId;
 
 /// A search that has followed this many copies stops at the next landing, which keeps its result.
@@ -27,15 +27,10 @@ pub(super) enum Location<'a> {
     Collection(NodeId, AttributeId),
 }
 
-impl<'a> Evaluator<'a> {
-    #[inline]
-    pub(super) fn production_of(&self, node: NodeId) -> &'a Production {
-        &self.grammar.productions[self.tree.node(node).production]
-    }
-
+impl<'a> State<'a> {
     /// Most routes end at once, and take no call.
     #[inline(always)]
-    pub(super) fn attribute(
+    pub(super) fn routed(
         &mut self,
         node: NodeId,
         attribute: AttributeId,
@@ -50,10 +45,10 @@ impl<'a> Evaluator<'a> {
 
     /// A rule of the node's production that is not per element.
     #[inline(always)]
-    pub(super) fn rule(&mut self, node: NodeId, rule: RuleId, arguments: &[Value]) -> Eval {
+    pub(super) fn rule(&mut self, node: NodeId, rule: RuleId) -> Eval {
         match self.routes.of_rule[rule] {
             Route::Column(_, column) => self.column(node, rule, column),
-            _ => self.search_rule(node, rule, arguments),
+            _ => self.search_rule(node, rule),
         }
     }
 
@@ -82,8 +77,8 @@ impl<'a> Evaluator<'a> {
     }
 
     #[inline(never)]
-    fn search_rule(&mut self, node: NodeId, rule: RuleId, arguments: &[Value]) -> Eval {
-        self.fetch(self.locate(node, &self.routes.of_rule[rule]), arguments)
+    fn search_rule(&mut self, node: NodeId, rule: RuleId) -> Eval {
+        self.fetch(self.locate(node, &self.routes.of_rule[rule]), &[])
     }
 
     #[inline(always)]
@@ -168,33 +163,5 @@ impl<'a> Evaluator<'a> {
     pub(super) fn hashed(&mut self, node: NodeId, kind: Kind, arguments: &[Value]) -> Eval {
         let task = self.memo.hashed_task(node, kind, arguments);
         self.demand(task)
-    }
-
-    /// The node of a child that is not repeated, parsed or built.
-    #[inline]
-    pub(super) fn only_node(&mut self, node: NodeId, child: ChildId) -> Eval<Option<NodeId>> {
-        if let Some(child) = self.tree.only_node(node, child) {
-            return Ok(Some(child));
-        }
-        let Some(rule) = self.production_of(node).children[child].built_by else { return Ok(None) };
-        Ok(self.rule(node, rule, &[])?.as_node().map(NodeId::from))
-    }
-
-    /// What leaves the run of a thread rule at `node`, or the part of it before the element `end`.
-    pub(super) fn thread_end(&mut self, node: NodeId, thread: RuleId, end: Option<NodeId>) -> Eval {
-        let rule = &self.grammar.rules[thread];
-        let Target::Thread(ref run, before) = rule.target else {
-            unreachable!("only a thread rule has a run")
-        };
-        let last = match repeated_run(self.grammar, rule) {
-            Some(run) => self.tree.last_of(node, run, end),
-            None => self.only_node(node, run[0])?,
-        };
-        let Some(last) = last else { return self.rule(node, thread, &[]) };
-        let after = self.grammar.attributes[before].chain.expect("a thread is of a chain");
-        match self.attribute(last, after, &[])? {
-            Value::Unknown if self.tree.is_damaged(last) => self.attribute(last, before, &[]),
-            value => Ok(value),
-        }
     }
 }

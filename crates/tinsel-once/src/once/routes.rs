@@ -1,8 +1,12 @@
 //! What the grammar alone says about where values are, in tables that one index reaches.
+//!
+//! They hold the answers of [`tinsel_rules::meaning::resolve`] for each place in the grammar, so that
+//! a read need not work them out again.
 
 use tinsel_grammar::{
-    AttributeId, AttributeKind, Cardinality, ChildId, Grammar, ProductionId, Rule, RuleId, Target,
+    AttributeId, AttributeKind, ChildId, Grammar, ProductionId, Rule, RuleId, Target,
 };
+use tinsel_rules::meaning::Equation;
 use tinsel_rules::{Program, Shape, Source, Value};
 use typed_index_collections::TiVec;
 
@@ -79,22 +83,20 @@ impl<'a> Routes<'a> {
             let route =
                 routes.add_rule(program, id, detail == Detail::Full || program.is_checked(id));
             routes.of_rule.push(route);
-            let (children, attribute, route) = match rule.target {
+            let (children, attribute) = match rule.target {
                 Target::Synthesized(attribute) => {
                     let line = routes.line(rule.production);
                     routes.table[line + usize::from(attribute)] = route;
                     continue;
                 }
-                Target::Thread(ref run, attribute) if repeated_run(grammar, rule).is_some() => {
-                    (&run[..], attribute, Route::Link(id, attribute, links[attribute]))
-                }
-                Target::Thread(ref run, attribute) => (&run[..], attribute, route),
-                Target::Inherited(ref child, attribute) => {
-                    let route =
-                        if program.is_per_element(id) { Route::PerElement(id) } else { route };
-                    (std::slice::from_ref(child), attribute, route)
-                }
+                Target::Thread(ref children, attribute) => (&children[..], attribute),
+                Target::Inherited(ref child, attribute) => (std::slice::from_ref(child), attribute),
                 _ => continue,
+            };
+            let route = match program.equation(rule.production, children[0], attribute) {
+                Some(Equation::Threaded(_)) => Route::Link(id, attribute, links[attribute]),
+                Some(Equation::PerElement(_)) => Route::PerElement(id),
+                Some(Equation::Shared(_)) | None => route,
             };
             if !matches!(route, Route::Inherited(source) if source == attribute) {
                 for child in children {
@@ -183,11 +185,4 @@ fn own_route(grammar: &Grammar, attribute: AttributeId) -> Route<'static> {
         AttributeKind::Inherited => Route::Inherited(attribute),
         AttributeKind::Collection => Route::Collection(attribute),
     }
-}
-
-/// The children of a thread rule whose run can have several elements.
-pub(super) fn repeated_run<'a>(grammar: &Grammar, rule: &'a Rule) -> Option<&'a [ChildId]> {
-    let Target::Thread(run, _) = &rule.target else { return None };
-    (grammar.productions[rule.production].children[run[0]].cardinality == Cardinality::Many)
-        .then_some(run)
 }

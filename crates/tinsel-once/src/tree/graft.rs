@@ -1,8 +1,7 @@
-//! Between nodes and `Tree` values: building a child from one, and copying a node into one.
+//! Building a child from a `Tree` value.
 
-use rustc_hash::FxHashMap;
 use tinsel_grammar::ChildId;
-use tinsel_rules::{Term, TermPart, Value, with_stack};
+use tinsel_rules::{Term, TermPart, with_stack};
 use tinsel_syntax::TextRange;
 
 use super::{NodeId, Part, Tree};
@@ -85,27 +84,5 @@ impl Tree {
         self.built.push(Built { original, source, ..built });
         self.damaged.extend(term.damaged.then_some(node));
         node
-    }
-
-    /// The `Tree` value that copies a node. `terms` keeps them, so that copies share structure.
-    pub(crate) fn term(&self, node: NodeId, terms: &mut FxHashMap<NodeId, Value>) -> Value {
-        if let Some(term) = terms.get(&node) {
-            return term.clone();
-        }
-        let part = |part: &Part| match *part {
-            Part::Node(child, node) => {
-                (child, TermPart::Tree(with_stack(|| self.term(node, terms))))
-            }
-            Part::Missing(child) => (child, TermPart::Missing),
-            token => (token.child(), TermPart::Token(self.token_text(node, token))),
-        };
-        let term = Value::tree(Term {
-            production: self.nodes[node].production,
-            parts: self.parts(node).iter().map(part).collect(),
-            origin: Some(node.into()),
-            damaged: self.is_damaged(node),
-        });
-        terms.insert(node, term.clone());
-        term
     }
 }

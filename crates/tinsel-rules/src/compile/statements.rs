@@ -5,6 +5,7 @@ use tinsel_grammar::{self as grammar, BinaryOp, Check, Expr};
 use super::Compiler;
 use super::pattern::Pattern;
 use crate::machine::{Code, Machine};
+use crate::meaning::Contribution;
 use crate::shortcut::Guard;
 use crate::{Eval, Place, Report, Value};
 
@@ -54,7 +55,7 @@ impl Compiler<'_> {
             if let Value::Node(target) = target.content().unwrap_or(target) {
                 let value = value.eval(machine, frame)?;
                 if !value.is_unknown() {
-                    machine.host()?.contribute(target, value);
+                    machine.host()?.contribute(Contribution { target, key: None, value });
                 }
             }
             DONE

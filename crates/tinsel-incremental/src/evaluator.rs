@@ -1,0 +1,251 @@
+//! The storage and the order that [`tinsel_rules::meaning`] asks of an evaluator.
+
+use std::cmp::Ordering;
+
+use rowan::GreenTokenData;
+use smallvec::SmallVec;
+use tinsel_engine::{Child, Label, Node, NodeId, Readers};
+use tinsel_grammar::{AttributeId, ChildId, FunctionId, ProductionId, RuleId};
+use tinsel_rules::meaning::{
+    self, Aspect, Contribution, Element, Elements, Evaluator, Occurrence, Tree,
+};
+use tinsel_rules::{Eval, Fold, NodeRef, Program, Report, Value};
+
+use crate::attribution::{child_id, label, production_id};
+use crate::explain::{Read, Subject};
+use crate::reader::{Reader, pack};
+use crate::task::Task;
+
+type Token<'a> = &'a GreenTokenData;
+
+#[inline]
+fn element(child: Child<'_>) -> Element<Node<'_>, Token<'_>> {
+    match child {
+        Child::Node(node) => Element::Node(node),
+        Child::Token { token, .. } => Element::Token(token),
+        Child::Run(_) | Child::Missing(_) => Element::Missing,
+    }
+}
+
+impl<'a> Reader<'_, 'a, '_> {
+    /// The occurrence of an element's rule lives at the element, where an edit to its parent's other
+    /// children does not look for it.
+    #[inline]
+    fn depend_on(&mut self, node: Node<'a>, child: ChildId) {
+        if self.is_at_element {
+            self.context.depend(node, Task::Members(child).slot(), None);
+        }
+    }
+
+    /// Adds a read to the trail of the rule that is being explained.
+    #[inline]
+    fn note(
+        &mut self,
+        of: Occurrence<Node<'a>>,
+        with: &[Value],
+        key: Option<&Value>,
+        value: &Eval,
+    ) {
+        if let Some(trail) = &mut self.trail {
+            let (subject, value) = (Subject::of(of, with), value.clone().unwrap_or_default());
+            trail.push(Read { subject, key: key.cloned(), value });
+        }
+    }
+
+    #[inline]
+    fn read_and_note(&mut self, occurrence: Occurrence<Node<'a>>, arguments: &[Value]) -> Eval {
+        let value = self.fetch(occurrence, pack(arguments).as_ref(), Readers::Any);
+        self.note(occurrence, arguments, None, &value);
+        value
+    }
+
+    fn gathered(
+        &mut self,
+        node: Node<'a>,
+        child: ChildId,
+        of: AttributeId,
+        fold: Option<Fold>,
+    ) -> Eval {
+        self.depend_on(node, child);
+        if node.entries().any(|entry| matches!(entry, Child::Run(_))) {
+            // Runs are regrouped now and then, which should not make the rule run.
+            self.task(node, Task::Gather(child, of, fold), None, Readers::Any)
+        } else {
+            self.gather(node, child, of, fold)
+        }
+    }
+
+    fn roots_from(&self, path: &str) -> impl Iterator<Item = Node<'a>> {
+        let documents = self.context.forest().documents_from(path);
+        documents.filter(|document| self.language.is_same_language(*document)).map(Node::root)
+    }
+}
+
+impl<'r, 'a> Tree<'r> for Reader<'r, 'a, '_> {
+    type Node = Node<'a>;
+    type Token = Token<'a>;
+
+    #[inline]
+    fn program(&self) -> &'r Program {
+        self.language.program()
+    }
+
+    #[inline]
+    fn node(&self, reference: NodeRef) -> Option<Node<'a>> {
+        self.context.forest().get(NodeId::from(reference))
+    }
+
+    #[inline]
+    fn reference(&mut self, node: Node<'a>) -> NodeRef {
+        node.id().into()
+    }
+
+    #[inline]
+    fn production_id(&self, node: Node<'a>) -> ProductionId {
+        production_id(node)
+    }
+
+    #[inline]
+    fn parent(&mut self, node: Node<'a>) -> Option<(Node<'a>, ChildId)> {
+        Some((node.parent()?, child_id(node)))
+    }
+
+    fn root(&mut self, node: Node<'a>) -> Node<'a> {
+        node.root()
+    }
+
+    fn compare(&self, a: NodeRef, b: NodeRef) -> Ordering {
+        self.node(a).zip(self.node(b)).map_or(Ordering::Equal, |(a, b)| a.compare(b))
+    }
+
+    #[inline]
+    fn only_element(
+        &mut self,
+        node: Node<'a>,
+        child: ChildId,
+    ) -> Option<Element<Node<'a>, Token<'a>>> {
+        self.depend_on(node, child);
+        node.only_child(label(child)).map(element)
+    }
+
+    fn elements(&mut self, node: Node<'a>, child: ChildId) -> Elements<Node<'a>, Token<'a>> {
+        self.depend_on(node, child);
+        node.children_in(&[label(child)]).map(element).collect()
+    }
+
+    fn all_elements(&mut self, node: Node<'a>) -> Vec<(ChildId, Element<Node<'a>, Token<'a>>)> {
+        node.children().filter_map(|it| Some((ChildId(it.label()?.0), element(it)))).collect()
+    }
+
+    fn last_node(
+        &mut self,
+        node: Node<'a>,
+        children: &[ChildId],
+        before: Option<Node<'a>>,
+    ) -> Option<Node<'a>> {
+        children.iter().for_each(|child| self.depend_on(node, *child));
+        let labels: SmallVec<[Label; 4]> = children.iter().copied().map(label).collect();
+        match before {
+            Some(element) => element.preceding_in(&labels).find_map(Child::node),
+            None => node.children_back_in(&labels).find_map(Child::node),
+        }
+    }
+
+    fn index(&mut self, element: Node<'a>) -> usize {
+        let index = self.task(element, Task::Index, None, Readers::Any);
+        index.ok().and_then(|index| index.as_int()).map_or(0, |index| index as usize)
+    }
+
+    #[inline]
+    fn token_text(&self, _: Node<'a>, token: Token<'a>) -> Value {
+        Value::token_text(token.text())
+    }
+
+    fn is_damaged(&mut self, node: Node<'a>) -> bool {
+        self.context.depend(node, Task::Damaged.slot(), None);
+        node.is_damaged()
+    }
+
+    fn path(&mut self, node: Node<'a>) -> String {
+        node.path().to_owned()
+    }
+
+    fn document_at(&mut self, path: &str) -> Option<Node<'a>> {
+        let workspace = self.context.forest().workspace();
+        self.context.depend(workspace, Task::RootAt.slot(), Some(&Value::string(path)));
+        self.roots_from(path).next().filter(|root| root.path() == path)
+    }
+
+    fn members(&mut self) -> Vec<Node<'a>> {
+        self.context.depend(self.context.forest().workspace(), Task::Roots.slot(), None);
+        self.roots_from("").collect()
+    }
+}
+
+impl<'r, 'a> Evaluator<'r> for Reader<'r, 'a, '_> {
+    #[inline]
+    fn attribute(&mut self, node: Node<'a>, attribute: AttributeId, arguments: &[Value]) -> Eval {
+        self.read_and_note(Occurrence::Attribute(node, attribute), arguments)
+    }
+
+    fn local(&mut self, node: Node<'a>, rule: RuleId) -> Eval {
+        if self.near.is_some() && self.trail.is_none() && self.program().is_light(rule) {
+            return self.light(node, rule);
+        }
+        self.read_and_note(Occurrence::Rule(node, rule), &[])
+    }
+
+    fn built_child(&mut self, node: Node<'a>, child: ChildId) -> Eval<Option<Node<'a>>> {
+        let top = self.task(node, Task::Graft(child), None, Readers::Any)?;
+        Ok(top.as_node().and_then(|top| self.node(top)))
+    }
+
+    fn copy(&mut self, node: Node<'a>) -> Eval {
+        self.task(node, Task::Term, None, Readers::Any)
+    }
+
+    fn call_extern(&mut self, function: FunctionId, arguments: &[Value]) -> Result<Value, String> {
+        self.language.compiled.externs.call(Some(self.context.db()), function, arguments)
+    }
+
+    fn report(&mut self, report: Report) {
+        self.reports.push(report);
+    }
+
+    fn contribute(&mut self, contribution: Contribution) {
+        if let Some(contributions) = &mut self.contributions {
+            contributions.push(contribution);
+        }
+    }
+
+    fn lookup(&mut self, table: Occurrence<Node<'a>>, key: &Value) -> Eval {
+        let value = self.fetch_entry(table, key);
+        self.note(table, &[], Some(key), &value);
+        value
+    }
+
+    fn list(&mut self, node: Node<'a>, child: ChildId, aspect: Aspect) -> Eval {
+        match aspect {
+            Aspect::Attribute(attribute, []) if self.trail.is_none() => {
+                self.gathered(node, child, attribute, None)
+            }
+            _ => meaning::list(self, node, child, aspect),
+        }
+    }
+
+    fn fold(&mut self, node: Node<'a>, child: ChildId, of: AttributeId, fold: Fold) -> Eval {
+        if self.trail.is_some() {
+            return Ok(fold.of_list(&self.list(node, child, Aspect::Attribute(of, &[]))?));
+        }
+        self.gathered(node, child, of, Some(fold))
+    }
+
+    #[inline]
+    fn is_landing(&self, node: Node<'a>) -> bool {
+        node.is_landing()
+    }
+
+    fn checkpoint(&mut self) {
+        self.context.db().unwind_if_revision_cancelled();
+    }
+}

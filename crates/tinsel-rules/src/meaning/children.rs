@@ -1,0 +1,109 @@
+//! Reading a child: the result has the shape of the child's cardinality.
+//!
+//! A child that occurs once gives the value itself, an optional one an `Option`, and a repeated one
+//! a `List`. What is missing from the text gives an unknown value in its place.
+
+use tinsel_grammar::{AttributeId, Cardinality, ChildId};
+
+use super::{Element, Evaluator};
+use crate::{Eval, Stuck, Value};
+
+/// What a rule reads of a child.
+#[derive(Clone, Copy)]
+pub enum Aspect<'a> {
+    /// The node or the token itself.
+    Reference,
+    /// A token's text.
+    Text,
+    /// With its arguments.
+    Attribute(AttributeId, &'a [Value]),
+}
+
+pub(super) fn shaped<'p, E: Evaluator<'p>>(
+    evaluator: &mut E,
+    node: E::Node,
+    child: ChildId,
+    aspect: Aspect,
+) -> Eval {
+    let declared = &evaluator.production(node).children[child];
+    let element = match (declared.cardinality, declared.built_by) {
+        (Cardinality::Many, _) => return evaluator.list(node, child, aspect),
+        (_, None) => evaluator.only_element(node, child),
+        (_, Some(_)) => evaluator.built_child(node, child)?.map(Element::Node),
+    };
+    let value = element.map(|it| read(evaluator, node, child, 0, it, aspect)).transpose()?;
+    Ok(match declared.cardinality {
+        Cardinality::One => value.unwrap_or_default(),
+        _ => Value::option(value),
+    })
+}
+
+/// [`shaped`] for a parsed child that occurs once, which is most of what rules read.
+#[inline(always)]
+pub(super) fn single<'p, E: Evaluator<'p>>(
+    evaluator: &mut E,
+    node: E::Node,
+    child: ChildId,
+    aspect: Aspect,
+) -> Eval {
+    match evaluator.only_element(node, child) {
+        Some(element) => read(evaluator, node, child, 0, element, aspect),
+        None => Ok(Value::Unknown),
+    }
+}
+
+/// What [`Evaluator::list`] gives.
+pub fn list<'p, E: Evaluator<'p>>(
+    evaluator: &mut E,
+    node: E::Node,
+    child: ChildId,
+    aspect: Aspect,
+) -> Eval {
+    let elements = evaluator.elements(node, child);
+    let values = read_all(evaluator, elements.iter().enumerate(), |evaluator, (index, element)| {
+        read(evaluator, node, child, index, *element, aspect)
+    });
+    values.map(Value::list)
+}
+
+/// Stops at the first read that is stuck, unless [`Evaluator::is_tentative`].
+pub fn read_all<'p, E: Evaluator<'p>, T>(
+    evaluator: &mut E,
+    items: impl IntoIterator<Item = T>,
+    mut read: impl FnMut(&mut E, T) -> Eval,
+) -> Eval<Vec<Value>> {
+    let items = items.into_iter();
+    let (mut values, mut is_stuck) = (Vec::with_capacity(items.size_hint().0), false);
+    for item in items {
+        match read(evaluator, item) {
+            Ok(value) => values.push(value),
+            Err(Stuck) if evaluator.is_tentative() => is_stuck = true,
+            Err(Stuck) => return Err(Stuck),
+        }
+    }
+    if is_stuck { Err(Stuck) } else { Ok(values) }
+}
+
+#[inline(always)]
+fn read<'p, E: Evaluator<'p>>(
+    evaluator: &mut E,
+    parent: E::Node,
+    child: ChildId,
+    index: usize,
+    element: Element<E::Node, E::Token>,
+    aspect: Aspect,
+) -> Eval {
+    Ok(match (element, aspect) {
+        (Element::Node(node), Aspect::Attribute(attribute, arguments)) => {
+            return evaluator.attribute(node, attribute, arguments);
+        }
+        (Element::Node(node), Aspect::Reference) => Value::Node(evaluator.reference(node)),
+        (Element::Token(token), Aspect::Text) => evaluator.token_text(parent, token),
+        (Element::Token(token), Aspect::Reference) => {
+            evaluator.keep_token(parent, child, index, token);
+            let text = evaluator.token_text(parent, token);
+            Value::token(evaluator.reference(parent), child, index, text)
+        }
+        _ => Value::Unknown,
+    })
+}

@@ -8,7 +8,7 @@ use anyhow::{Context, Result, bail};
 
 use crate::project;
 
-const LISTING: &str = "crates/tinsel/public-api.txt";
+pub(crate) const LISTING: &str = "crates/tinsel/public-api.txt";
 
 /// Compares the public API of `tinsel` with its listing
 #[derive(clap::Args)]
@@ -39,7 +39,7 @@ impl Api {
 }
 
 /// An item a line.
-fn listing() -> Result<String> {
+pub(crate) fn listing() -> Result<String> {
     // rustdoc's JSON is unstable. The variable that unlocks it also makes build scripts run again,
     // so this build keeps to a folder of its own.
     let target = project::target().join("api");

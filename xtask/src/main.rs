@@ -2,6 +2,7 @@
 
 mod api;
 mod bench;
+mod compatibility;
 mod conformance;
 mod e2e;
 mod fuzz;
@@ -20,6 +21,7 @@ enum Task {
     Api(api::Api),
     Bench(bench::Benchmarks),
     CheckInstall(install::CheckInstall),
+    Compatibility(compatibility::Compatibility),
     Conformance(conformance::Conformance),
     E2e(e2e::E2e),
     Fuzz(fuzz::Fuzz),
@@ -31,6 +33,7 @@ fn main() -> anyhow::Result<()> {
         Task::Api(task) => task.run(),
         Task::Bench(task) => task.run(),
         Task::CheckInstall(task) => task.run(),
+        Task::Compatibility(task) => task.run(),
         Task::Conformance(task) => task.run(),
         Task::E2e(task) => task.run(),
         Task::Fuzz(task) => task.run(),

@@ -1,4 +1,4 @@
-//! What must hold for any grammar, on random ones. `TINSEL_SEEDS` sets how many.
+//! What must hold for any grammar, on random ones. `TINSEL_SEEDS=200..900` tries others.
 
 use std::collections::BTreeMap;
 
@@ -104,9 +104,10 @@ fn narrowest(analysis: &Analysis) -> String {
 
 #[test]
 fn classes_nest_witnesses_cycle_and_strategies_agree() {
-    let seeds = std::env::var("TINSEL_SEEDS").map_or(120, |it| it.parse().unwrap());
+    let seeds = std::env::var("TINSEL_SEEDS").unwrap_or("0..120".to_owned());
+    let (first, end) = seeds.split_once("..").unwrap();
     let mut census: BTreeMap<String, Vec<u64>> = BTreeMap::new();
-    for seed in (0..seeds).chain(RARE_SEEDS) {
+    for seed in (first.parse().unwrap()..end.parse().unwrap()).chain(RARE_SEEDS) {
         let mut rng = Rng::with_seed(seed);
         let grammar = Grammar::new(&mut rng);
         // Some have a conflict, or a cycle within one production.

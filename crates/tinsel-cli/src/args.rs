@@ -10,7 +10,7 @@ use clap::builder::{PossibleValuesParser, TypedValueParser};
 use tinsel::{Error, Language, Limits, Picture, Source, Strategy};
 
 use crate::report::Report;
-use crate::terminal;
+use crate::{program, terminal};
 
 /// The path that stands for standard input.
 pub(crate) const STDIN: &str = "-";
@@ -22,6 +22,10 @@ const LARGEST_INPUT: u64 = 1 << 30;
 pub(crate) enum Format {
     Text,
     Json,
+    /// For code-scanning services
+    Sarif,
+    /// Annotations in GitHub Actions
+    Github,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
@@ -49,16 +53,23 @@ impl FormatOrPicture {
 
 #[derive(clap::Args)]
 pub(crate) struct GrammarArgs {
-    /// The main `.ag` file
-    #[arg(value_hint = ValueHint::FilePath)]
-    pub(crate) grammar: PathBuf,
+    #[command(flatten)]
+    pub(crate) file: GrammarFile<true>,
     #[command(flatten)]
     pub(crate) encoding: Encoding,
 }
 
 impl GrammarArgs {
     pub(crate) fn load(&self) -> Result<Language, Error> {
-        self.encoding.load(&self.grammar)
+        self.load_within(Limits::default())
+    }
+
+    pub(crate) fn load_within(&self, limits: Limits) -> Result<Language, Error> {
+        match (&self.file.path, program::bundle()) {
+            (Some(path), _) => self.encoding.load_within(path, limits),
+            (None, Some(bundle)) => bundle.load(Language::loader().limits(limits)),
+            (None, None) => unreachable!("only a shipped program does without the argument"),
+        }
     }
 
     /// Gives nothing if the grammar has errors, and has then shown them in this format.
@@ -70,9 +81,43 @@ impl GrammarArgs {
     }
 }
 
+/// The argument that names the grammar. A shipped program has none, which a derive cannot say.
+pub(crate) struct GrammarFile<const IS_REQUIRED: bool> {
+    pub(crate) path: Option<PathBuf>,
+}
+
+impl<const IS_REQUIRED: bool> clap::Args for GrammarFile<IS_REQUIRED> {
+    fn augment_args(command: clap::Command) -> clap::Command {
+        let help = match IS_REQUIRED {
+            true => "The main `.ag` file",
+            false => {
+                "The main `.ag` file of the language to serve; without it, `.ag` files are served"
+            }
+        };
+        let argument = clap::Arg::new("GRAMMAR").help(help).required(IS_REQUIRED);
+        let argument =
+            argument.value_parser(clap::value_parser!(PathBuf)).value_hint(ValueHint::FilePath);
+        command.args(program::bundle().is_none().then_some(argument))
+    }
+
+    fn augment_args_for_update(command: clap::Command) -> clap::Command {
+        Self::augment_args(command)
+    }
+}
+
+impl<const IS_REQUIRED: bool> clap::FromArgMatches for GrammarFile<IS_REQUIRED> {
+    fn from_arg_matches(matches: &clap::ArgMatches) -> Result<Self, clap::Error> {
+        Ok(GrammarFile { path: matches.try_get_one("GRAMMAR").ok().flatten().cloned() })
+    }
+
+    fn update_from_arg_matches(&mut self, matches: &clap::ArgMatches) -> Result<(), clap::Error> {
+        Self::from_arg_matches(matches).map(|new| *self = new)
+    }
+}
+
 #[derive(clap::Args)]
 pub(crate) struct Encoding {
-    /// The encoding of inputs without a byte-order mark, and of a grammar that is not UTF-8
+    /// The encoding of files that have no byte-order mark
     #[arg(long = "encoding", value_name = "NAME", value_parser = known_encoding)]
     label: Option<String>,
 }
@@ -87,7 +132,7 @@ impl Encoding {
         self.load_within(grammar, Limits::default())
     }
 
-    pub(crate) fn load_within(&self, grammar: &Path, limits: Limits) -> Result<Language, Error> {
+    fn load_within(&self, grammar: &Path, limits: Limits) -> Result<Language, Error> {
         let loader = || Language::loader().limits(limits);
         let loaded = loader().load(grammar);
         let Some(label) = &self.label else { return loaded };

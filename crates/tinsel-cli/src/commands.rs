@@ -1,6 +1,7 @@
 //! The verbs.
 
 mod analyze;
+mod build;
 mod check;
 mod completions;
 mod eval;
@@ -22,7 +23,29 @@ pub(crate) enum Command {
     Explore(explore::Explore),
     Test(test::Test),
     New(new::New),
+    Build(build::Build),
     Completions(completions::Completions),
+}
+
+// The verbs of a program that `tinsel build` made. Its users have not heard of grammars.
+#[derive(clap::Parser)]
+pub(crate) enum ShippedCommand {
+    /// Reports what is wrong with files; without any, with those of the current folder
+    Check(check::Check),
+    Eval(eval::Eval),
+    Lsp(lsp::Lsp),
+    Completions(completions::Completions),
+}
+
+impl From<ShippedCommand> for Command {
+    fn from(command: ShippedCommand) -> Command {
+        match command {
+            ShippedCommand::Check(command) => Command::Check(command.or_current_folder()),
+            ShippedCommand::Eval(command) => Command::Eval(command),
+            ShippedCommand::Lsp(command) => Command::Lsp(command),
+            ShippedCommand::Completions(command) => Command::Completions(command),
+        }
+    }
 }
 
 impl Command {
@@ -36,6 +59,7 @@ impl Command {
             Command::Explore(command) => command.run(),
             Command::Test(command) => command.run(),
             Command::New(command) => command.run(),
+            Command::Build(command) => command.run(),
             Command::Completions(command) => command.run(),
         }
     }

@@ -5,6 +5,7 @@
 
 mod args;
 mod commands;
+mod program;
 mod report;
 mod status;
 mod terminal;
@@ -12,9 +13,9 @@ mod walk;
 
 use std::process::ExitCode;
 
-use clap::Parser;
+use clap::{CommandFactory, FromArgMatches, Parser};
 
-use crate::commands::Command;
+use crate::commands::{Command, ShippedCommand};
 use crate::status::Status;
 
 #[global_allocator]
@@ -28,8 +29,27 @@ struct Cli {
     command: Command,
 }
 
+/// The verbs and flags of this program, which has others if it has a grammar inside.
+fn interface() -> clap::Command {
+    let Some(bundle) = program::bundle() else { return Cli::command() };
+    ShippedCommand::command()
+        .name(program::name())
+        .version(program::version())
+        .about(format!("Checks {} files, and serves them to editors", bundle.title))
+        .after_help(status::SHIPPED_HELP)
+}
+
+fn run() -> anyhow::Result<Status> {
+    program::identify()?;
+    let command = match program::bundle() {
+        None => Cli::parse().command,
+        Some(_) => ShippedCommand::from_arg_matches(&interface().get_matches())?.into(),
+    };
+    command.run()
+}
+
 fn main() -> ExitCode {
-    let status = Cli::parse().command.run().unwrap_or_else(|error| {
+    let status = run().unwrap_or_else(|error| {
         report::failure(format_args!("{error:#}"));
         Status::Trouble
     });

@@ -1,6 +1,9 @@
-//! Diagnostics as rustc shows them, or as JSON.
+//! Diagnostics as rustc shows them, as JSON, or in the formats of CI services.
 
 mod excerpt;
+mod github;
+mod places;
+mod sarif;
 
 use std::collections::HashMap;
 use std::fmt::{self, Write};
@@ -52,9 +55,16 @@ impl Report {
     }
 
     pub(crate) fn show(&self, format: Format) -> anyhow::Result<()> {
+        self.show_with(format, &[])
+    }
+
+    /// `failures` say why some inputs were not checked. The formats for CI have a place for them.
+    pub(crate) fn show_with(&self, format: Format, failures: &[&str]) -> anyhow::Result<()> {
         match format {
             Format::Text => self.show_text(),
             Format::Json => terminal::print_json(self)?,
+            Format::Sarif => terminal::print_json(&sarif::log(self, failures))?,
+            Format::Github => terminal::print_styled(&github::render(self, failures))?,
         }
         Ok(())
     }

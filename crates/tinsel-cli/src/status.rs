@@ -7,6 +7,9 @@ use tinsel::{Diagnostic, Severity};
 pub(crate) const HELP: &str = "Exit status: 0 with no error (warnings are allowed), 1 with errors \
                                in an input or a failed comparison, 2 for a bad grammar, call or file.";
 
+pub(crate) const SHIPPED_HELP: &str = "Exit status: 0 with no error (warnings are allowed), 1 with \
+                                       errors in an input, 2 for a bad call or file.";
+
 /// The exit status. Of several, the greatest counts.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Status {

@@ -94,6 +94,12 @@ impl Language {
         self.program().uses_documents()
     }
 
+    /// For `tinsel build` alone, and no part of the promised API.
+    #[doc(hidden)]
+    pub fn syntax_spec(&self) -> &tinsel_syntax::spec::Spec {
+        &self.grammar().syntax
+    }
+
     pub(crate) fn compiled(&self) -> &Compiled {
         &self.0.compiled
     }

@@ -70,7 +70,7 @@ impl Analyze {
         ensure!(!is_picture || self.show.is_empty(), "`--show` needs `--format text` or `json`");
         let mut limits = Limits::default();
         limits.analysis_steps = self.budget;
-        match self.grammar.encoding.load_within(&self.grammar.grammar, limits) {
+        match self.grammar.load_within(limits) {
             Ok(language) if is_picture => self.draw(&language)?,
             Ok(language) => self.print(&language.analyze())?,
             Err(error) => {

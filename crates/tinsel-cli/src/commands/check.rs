@@ -17,14 +17,14 @@ use tinsel::{Language, Source, Strategy};
 use crate::args::{self, Format, GrammarArgs, strategy_parser};
 use crate::report::{self, Report};
 use crate::status::Status;
-use crate::terminal;
+use crate::{program, terminal};
 
 /// Reports what is wrong with a grammar and with inputs
 #[derive(clap::Args)]
 pub(crate) struct Check {
     #[command(flatten)]
     grammar: GrammarArgs,
-    /// Files, `-` for standard input, or folders to search for the grammar's extensions
+    /// Files, `-` for standard input, or folders to search for the language's files
     #[arg(value_name = "INPUT", value_hint = ValueHint::AnyPath)]
     inputs: Vec<PathBuf>,
     /// Takes this text as an input
@@ -33,7 +33,7 @@ pub(crate) struct Check {
     /// The form of the diagnostics
     #[arg(long, value_enum, default_value = "text")]
     format: Format,
-    /// The order in which rules run [default: the fastest that fits]
+    /// The order in which rules run [default: once]
     #[arg(long, value_parser = strategy_parser())]
     strategy: Option<Strategy>,
     /// How many files are checked at once [default: one for each processor]
@@ -66,6 +66,14 @@ impl Failure {
 }
 
 impl Check {
+    /// With no grammar to look at, a `check` of nothing would seem to have passed.
+    pub(crate) fn or_current_folder(mut self) -> Check {
+        if self.inputs.is_empty() && self.text.is_none() {
+            self.inputs.push(".".into());
+        }
+        self
+    }
+
     pub(crate) fn run(self) -> anyhow::Result<Status> {
         if self.watch {
             return watch::run(&self);
@@ -129,15 +137,20 @@ impl Findings {
     fn of_grammar(language: &Language) -> Findings {
         // The notes of an input's diagnostics may point into the grammar too.
         let sources = language.sources().to_vec();
-        let report = Report { diagnostics: language.warnings().to_vec(), sources };
+        // The users of a shipped program can do nothing about its grammar.
+        let warnings = if program::bundle().is_some() { &[] } else { language.warnings() };
+        let report = Report { diagnostics: warnings.to_vec(), sources };
         Findings { report, failures: Vec::new() }
     }
 
     fn show(&mut self, format: Format) -> anyhow::Result<Status> {
         self.report.sort();
         match format {
-            Format::Text => self.report.show_text(),
             Format::Json => terminal::print_json(self)?,
+            _ => {
+                let failures = Vec::from_iter(self.failures.iter().map(|it| it.message.as_str()));
+                self.report.show_with(format, &failures)?;
+            }
         }
         self.failures.iter().for_each(|it| report::failure(&it.message));
         let is_complete = self.failures.is_empty();

@@ -1,10 +1,9 @@
 //! `tinsel completions`: a script with which a shell completes verbs and flags.
 
-use clap::CommandFactory;
 use clap_complete::Shell;
 
 use crate::status::Status;
-use crate::{Cli, terminal};
+use crate::{program, terminal};
 
 /// Prints a completion script for a shell
 #[derive(clap::Args)]
@@ -17,7 +16,7 @@ impl Completions {
     pub(crate) fn run(self) -> anyhow::Result<Status> {
         // The generator panics if its writer fails.
         let mut script = Vec::new();
-        clap_complete::generate(self.shell, &mut Cli::command(), "tinsel", &mut script);
+        clap_complete::generate(self.shell, &mut crate::interface(), program::name(), &mut script);
         terminal::print(|out| out.write_all(&script))?;
         Ok(Status::Clean)
     }

@@ -1,20 +1,20 @@
 //! `tinsel lsp`: a language server on standard input and output.
 
 use std::io;
-use std::path::PathBuf;
 
-use clap::ValueHint;
-use tinsel_lsp::Ending;
+use tinsel::Language;
+use tinsel_lsp::{Ending, Identity};
 
+use crate::args::GrammarFile;
+use crate::program;
 use crate::report::Report;
 use crate::status::Status;
 
 /// Serves an editor over the Language Server Protocol, on standard input and output
 #[derive(clap::Args)]
 pub(crate) struct Lsp {
-    /// The main `.ag` file of the language to serve; without it, `.ag` files are served
-    #[arg(value_hint = ValueHint::FilePath)]
-    grammar: Option<PathBuf>,
+    #[command(flatten)]
+    grammar: GrammarFile<false>,
     /// Changes nothing; some clients pass it to every server
     #[arg(long, hide = true)]
     stdio: bool,
@@ -25,7 +25,15 @@ pub(crate) struct Lsp {
 
 impl Lsp {
     pub(crate) fn run(self) -> anyhow::Result<Status> {
-        match tinsel_lsp::serve(self.grammar.as_deref(), io::stdin().lock(), io::stdout()) {
+        let (input, output) = (io::stdin().lock(), io::stdout());
+        let ending = match program::bundle() {
+            None => tinsel_lsp::serve(self.grammar.path.as_deref(), input, output),
+            Some(bundle) => bundle.load(Language::loader()).map(|language| {
+                let identity = Identity { name: program::name(), version: program::version() };
+                tinsel_lsp::serve_language(language, identity, input, output)
+            }),
+        };
+        match ending {
             Ok(Ending::Orderly) => Ok(Status::Clean),
             Ok(Ending::Abrupt) => Ok(Status::Failed),
             Err(error) => {

@@ -1,6 +1,8 @@
 //! Runs the binary as its users do, in a scratch folder.
 
+mod build;
 mod check;
+mod ci_formats;
 mod docs;
 mod eval;
 mod files;

@@ -21,7 +21,11 @@ const CLEAR_SCREEN: &str = "\x1b[2J\x1b[H";
 
 /// Ends only on an error, or when standard output has lost its reader.
 pub(super) fn run(check: &Check) -> anyhow::Result<Status> {
-    let paths = || check.inputs.iter().chain([&check.grammar.grammar]);
+    let paths = || check.inputs.iter().chain(&check.grammar.file.path);
+    anyhow::ensure!(
+        matches!(check.format, Format::Text | Format::Json),
+        "`--watch` goes with the formats `text` and `json` only"
+    );
     anyhow::ensure!(paths().all(|it| it.as_os_str() != STDIN), "standard input cannot be watched");
     if let Err(error @ Error::Read { .. }) = check.grammar.load() {
         return Err(error.into());
@@ -64,7 +68,10 @@ impl State {
                 || encoding.read(path).is_ok_and(|new| new == *old)
         };
         let language = match before.map(|state| &state.language) {
-            Some(Ok(language)) if language.sources().iter().all(is_unchanged) => {
+            Some(Ok(language))
+                if check.grammar.file.path.is_none()
+                    || language.sources().iter().all(is_unchanged) =>
+            {
                 Ok(language.clone())
             }
             _ => check.grammar.load(),

@@ -9,6 +9,7 @@ mod collections;
 mod demand;
 mod evaluator;
 mod memo;
+mod probe;
 mod problems;
 mod resolve;
 mod routes;
@@ -17,7 +18,7 @@ use std::cell::{Ref, RefCell};
 use std::cmp::Ordering;
 use std::sync::Arc;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use tinsel_grammar::{AttributeId, ChildId, FunctionId, Grammar, ProductionId, RuleId, Target};
 use tinsel_rules::fixpoint::{Blocked, Iteration};
 use tinsel_rules::meaning::{Contribution, Evaluator, FirstFault};
@@ -71,6 +72,8 @@ struct State<'a> {
     contributions: Vec<Contribution>,
     /// The conditions that [`Once::run`] ran, with what they gave.
     checked: FxHashMap<(NodeId, RuleId), Vec<Problem>>,
+    /// The paths at which a rule has found no document.
+    missing: FxHashSet<String>,
     contributors: FxHashMap<AttributeId, Contributors>,
     /// The same tree at the same place is the same nodes, or else no iteration would settle.
     grafts: FxHashMap<(NodeId, ChildId, Value), NodeId>,
@@ -114,6 +117,7 @@ impl<'a> Once<'a> {
             reports: Vec::new(),
             contributions: Vec::new(),
             checked: FxHashMap::default(),
+            missing: FxHashSet::default(),
             contributors: FxHashMap::default(),
             grafts: FxHashMap::default(),
             copies: FxHashMap::default(),

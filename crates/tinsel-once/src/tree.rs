@@ -48,6 +48,8 @@ pub struct Tree {
     documents: Vec<Document>,
     /// The roots, by the normal forms of their paths.
     roots: FxHashMap<String, NodeId>,
+    /// The same for the libraries, and for the further paths of any document.
+    links: FxHashMap<String, NodeId>,
     /// The nodes that hold a syntax error.
     damaged: FxHashSet<NodeId>,
     /// One for each node after those of the documents.
@@ -116,6 +118,7 @@ impl Tree {
             parts: Vec::new(),
             documents: Vec::new(),
             roots: FxHashMap::default(),
+            links: FxHashMap::default(),
             damaged: FxHashSet::default(),
             built: Vec::new(),
             texts: Vec::new(),
@@ -148,6 +151,18 @@ impl Tree {
         self.roots.insert(key.clone(), root);
         self.documents.push(Document { path: path.to_owned(), key, text, root, errors });
         root.into()
+    }
+
+    /// Makes a document a library: rules find it by its path, but it is no member.
+    pub fn set_library(&mut self, root: NodeRef) {
+        let key = self.document(root.into()).key.clone();
+        self.roots.remove(&key);
+        self.links.insert(key, root.into());
+    }
+
+    /// Lets rules find the document at `target` by a further path. Both are in normal form.
+    pub fn link(&mut self, path: &str, target: &str) {
+        self.links.extend(self.root_at(target).map(|root| (path.to_owned(), root)));
     }
 
     /// The path of a node's document, as it was given.
@@ -196,7 +211,13 @@ impl Tree {
 
     /// `path` is in normal form.
     pub(crate) fn root_at(&self, path: &str) -> Option<NodeId> {
-        self.roots.get(path).copied()
+        self.roots.get(path).or_else(|| self.links.get(path)).copied()
+    }
+
+    /// The root of the node's document, if that is a library.
+    pub(crate) fn library_of(&self, node: NodeId) -> Option<NodeId> {
+        let Document { key, root, .. } = self.document(node);
+        (self.links.get(key) == Some(root)).then_some(*root)
     }
 
     #[inline]

@@ -1,6 +1,7 @@
 //! The meaning of each function of the standard library.
 
 mod collections;
+mod documents;
 mod iteration;
 pub(crate) mod numbers;
 mod strings;
@@ -10,6 +11,7 @@ use unicode_normalization::UnicodeNormalization;
 
 use crate::compile::Lambda;
 use crate::machine::Machine;
+use crate::path::{places_of_document, places_of_included};
 use crate::{Eval, Fold, Value};
 
 /// The arguments that a function does not take are unknown.
@@ -147,12 +149,12 @@ pub(crate) fn meaning(builtin: Builtin) -> Meaning {
             _ => Ok(Value::Unknown),
         }),
         B::HasErrors => unreachable!("the checker spells it out"),
-        B::Document | B::Included => Strict(|machine, [path, ..]| {
-            let host = machine.host()?;
-            let this = host.this();
-            let path = crate::resolve_path(&host.path(this).unwrap_or_default(), &path.text());
-            Ok(Value::option(host.document_at(&path).map(Value::Node)))
-        }),
+        B::Document => {
+            Strict(|machine, [path, ..]| documents::find(machine, path, places_of_document))
+        }
+        B::Included => {
+            Strict(|machine, [path, ..]| documents::find(machine, path, places_of_included))
+        }
         B::Documents => Total(|machine, _| {
             Ok(Value::list(machine.host()?.members().into_iter().map(Value::Node)))
         }),

@@ -4,6 +4,7 @@ mod components;
 mod environment;
 mod failures;
 mod forced;
+mod importing;
 mod light;
 mod reads;
 
@@ -70,6 +71,7 @@ struct Rules {
     conditions: Vec<RuleId>,
     trees: Vec<RuleId>,
     forced: Vec<RuleId>,
+    importing: Vec<RuleId>,
 }
 
 /// An evaluator keeps no memo for a constant or a copy. Neither is ever forced, and no cycle
@@ -137,6 +139,7 @@ impl Program {
             .collect();
         program.force(&uses, may_cycle);
         program.mark_checked(&uses);
+        program.find_importing(&uses);
         may_cycle.iter().for_each(|&rule| program.rules[rule].is_light = false);
         program
     }

@@ -21,12 +21,19 @@ pub(super) struct Contributors {
 impl State<'_> {
     #[inline(never)]
     pub(super) fn collection(&mut self, node: NodeId, attribute: AttributeId) -> Eval {
-        let gathered = match meaning::scope(self, node, attribute) {
-            Scope::Subtree(scope) => self.hashed(scope, Kind::Gather(attribute), &[])?,
-            Scope::Members => self.hashed(NodeId(0), Kind::GatherAll(attribute), &[])?,
+        let collector = Collector::new(self.grammar, attribute);
+        let heard = |this: &mut Self, scope, kind| {
+            let own = this.hashed(scope, kind, &[])?.get(&Value::Node(node.into())).cloned();
+            Ok(own.unwrap_or_else(|| collector.empty()))
         };
-        let own = gathered.get(&Value::Node(node.into())).cloned();
-        Ok(own.unwrap_or_else(|| Collector::new(self.grammar, attribute).empty()))
+        match meaning::scope(self, node, attribute) {
+            Scope::Subtree(scope) => heard(self, scope, Kind::Gather(attribute)),
+            Scope::Members => {
+                let all = heard(self, NodeId(0), Kind::GatherAll(attribute))?;
+                let Some(library) = self.tree.library_of(node) else { return Ok(all) };
+                Ok(collector.join(all, &heard(self, library, Kind::Gather(attribute))?))
+            }
+        }
     }
 
     /// A map from each target to what these subtrees contribute to its collection.

@@ -111,7 +111,9 @@ impl<'a> Tree<'a> for State<'a> {
     }
 
     fn document_at(&mut self, path: &str) -> Option<NodeId> {
-        self.tree.root_at(path)
+        let root = self.tree.root_at(path);
+        self.missing.extend(root.is_none().then(|| path.to_owned()));
+        root
     }
 
     fn members(&mut self) -> Vec<NodeId> {

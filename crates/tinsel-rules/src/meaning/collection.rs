@@ -19,7 +19,7 @@ pub struct Contribution {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Scope<Node> {
     Subtree(Node),
-    /// Those of all of [`Tree::members`], in that order.
+    /// Those of all of [`Tree::members`], in that order. For a target in a library, then that library.
     Members,
 }
 

@@ -24,6 +24,8 @@ pub(super) struct Uses {
     pub(super) locals: Vec<RuleId>,
     pub(super) element: bool,
     pub(super) documents: bool,
+    /// Whether it asks for one by its path.
+    pub(super) imports: bool,
     pub(super) copies: bool,
 }
 
@@ -56,7 +58,10 @@ impl Uses {
                 }
                 Expr::Copy(_) => uses.copies = true,
                 Expr::Element | Expr::ElementIndex => uses.element = true,
-                Expr::Builtin(builtin, ..) if builtin.finds_documents() => uses.documents = true,
+                Expr::Builtin(builtin, ref path, _) if builtin.finds_documents() => {
+                    uses.documents = true;
+                    uses.imports |= !path.is_empty();
+                }
                 _ => {}
             }
         }

@@ -4,6 +4,7 @@ mod aspects;
 mod attributes;
 mod children;
 mod conflicts;
+mod editor;
 mod order;
 mod patterns;
 mod productions;
@@ -70,6 +71,7 @@ pub(crate) fn declare(sources: &Sources, out: &mut Findings) -> Declarations {
     declarations.check_usefulness(out);
     declarations.declare_functions(sources, out);
     declarations.declare_attributes(sources, out);
+    declarations.declare_editor_attributes(sources, out);
     declarations
 }
 

@@ -144,6 +144,7 @@ impl Expr {
             Check(check) => {
                 operands.extend([&check.condition, &check.message].into_iter().chain(&check.at));
                 operands.extend(check.notes.iter().flat_map(|(text, place)| [text, place]));
+                operands.extend(check.fixes.iter().flat_map(|fix| [&fix.message, &fix.edits]));
             }
         }
     }
@@ -220,6 +221,31 @@ pub struct Check {
     pub at: Option<Expr>,
     /// Each a text and its place.
     pub notes: Vec<(Expr, Expr)>,
+    pub fixes: Vec<Fix>,
+}
+
+/// A `fix` or a `suggest`.
+#[derive(Clone, Debug)]
+pub struct Fix {
+    pub is_safe: bool,
+    pub message: Expr,
+    /// A list of triples: the number of an [`Action`], a place as in [`Check::at`], and what is to
+    /// stand there (a string, a token, a node or a tree).
+    pub edits: Expr,
+}
+
+/// What an edit does at its place.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Action {
+    Delete,
+    Replace,
+    InsertBefore,
+    InsertAfter,
+}
+
+impl Action {
+    pub const ALL: [Action; 4] =
+        [Action::Delete, Action::Replace, Action::InsertBefore, Action::InsertAfter];
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]

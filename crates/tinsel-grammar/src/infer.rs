@@ -14,6 +14,7 @@ mod conversions;
 mod errors;
 mod exhaustive;
 mod expressions;
+mod fixes;
 mod names;
 mod operators;
 mod patterns;
@@ -93,6 +94,7 @@ pub(crate) struct Inference<'a> {
     /// Whether a second pass may do better.
     is_unsettled: bool,
     is_last_pass: bool,
+    is_in_fix: bool,
     waits_for: Vec<usize>,
 }
 
@@ -127,6 +129,7 @@ pub(crate) fn infer<T>(
         guesses: FxHashMap::default(),
         is_unsettled: false,
         is_last_pass: false,
+        is_in_fix: false,
         waits_for: Vec::new(),
     };
     let mut value = pass(&mut inference);

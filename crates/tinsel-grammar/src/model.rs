@@ -47,6 +47,10 @@ pub struct Grammar {
     pub symbols: TiVec<SymbolId, Symbol>,
     pub productions: TiVec<ProductionId, Production>,
     pub attributes: TiVec<AttributeId, Attribute>,
+    /// Whether some check has a fix.
+    pub has_fixes: bool,
+    /// The names after `editor`.
+    pub editor_attributes: Vec<String>,
     pub rules: TiVec<RuleId, Rule>,
     pub functions: TiVec<FunctionId, Function>,
     pub adts: TiVec<AdtId, Adt>,

@@ -167,6 +167,10 @@ impl Rules<'_> {
         let definition =
             |expr, origin| Definition { body: Body { expr, variables }, span, origin, position };
         if let Some(expr) = effect.conditions() {
+            let has_fixes = &mut self.declarations.grammar.has_fixes;
+            expr.walk(&mut |it| {
+                *has_fixes |= matches!(it, Expr::Check(it) if !it.fixes.is_empty())
+            });
             self.add(production, Target::Condition, definition(expr, Origin::Written));
         }
         if let Some(collection) = self.declarations.failed_checks

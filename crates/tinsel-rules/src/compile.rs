@@ -3,6 +3,7 @@
 
 mod build;
 mod calls;
+mod fixes;
 mod operators;
 mod pattern;
 mod statements;

@@ -17,7 +17,7 @@ use host::Host;
 pub use host::{Eval, Source, Stuck};
 pub use path::resolve_path;
 pub use program::{Completion, ComponentId, Environment, Program, Reads, Shape};
-pub use report::{Place, Report};
+pub use report::{Change, Offer, Place, Report};
 pub use show::{Show, rule_name};
 pub use tinsel_value::{
     BigRational, Failure, Fault, FaultKind, Fingerprints, Fold, Limits, NodeOrder, NodeRef, Nodes,

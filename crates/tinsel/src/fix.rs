@@ -1,7 +1,20 @@
 //! Changes to a text that put a diagnostic right.
+//!
+//! A rule states a fix in terms of the tree. `offer` turns that into edits of the text, with
+//! `deletion` and `printer` for the layout, and `rounds` applies the safe ones.
+
+mod deletion;
+mod lines;
+mod offer;
+mod parentheses;
+mod printer;
+mod productions;
+mod rounds;
 
 use serde::ser::{Serialize, SerializeMap, Serializer};
 
+pub(crate) use self::offer::resolve;
+pub use self::rounds::Fixed;
 use crate::Location;
 
 /// One way to put a [`Diagnostic`](crate::Diagnostic) right. It holds only for the text that the
@@ -32,6 +45,22 @@ impl Fix {
         debug_assert!(edits.is_sorted_by(|a, b| a.location.range.end <= b.location.range.start));
         Fix { message, is_safe, edits }
     }
+
+    /// The text with this fix's edits, or `None` if they do not lie in it.
+    pub fn apply(&self, text: &str) -> Option<String> {
+        splice(text, &Vec::from_iter(&self.edits))
+    }
+}
+
+/// The edits must be in order.
+fn splice(text: &str, edits: &[&Edit]) -> Option<String> {
+    let (mut result, mut copied) = (String::with_capacity(text.len()), 0);
+    for edit in edits {
+        result += text.get(copied..edit.location.range.start)?;
+        result += &edit.text;
+        copied = edit.location.range.end;
+    }
+    Some(result + text.get(copied..)?)
 }
 
 impl Edit {

@@ -70,7 +70,7 @@ pub use error::Error;
 pub use evaluation::{Evaluation, Strategy};
 pub use explanation::{Dependency, Explanation, RuleRun};
 pub use externs::Call;
-pub use fix::{Edit, Fix};
+pub use fix::{Edit, Fix, Fixed};
 pub use language::Language;
 pub use lexer::Lexeme;
 pub use limits::Limits;

@@ -42,7 +42,9 @@ fn report(tree: Tree<'_>, report: Report) -> Diagnostic {
         .notes
         .into_iter()
         .map(|(message, place)| Note { message, location: tree.locate(place) });
-    let Report { severity, code, message, at, .. } = report;
+    let Report { severity, code, message, at, fixes, .. } = report;
+    let (Place::Node(node) | Place::Token { node, .. }) = at;
+    let fixes = fixes.into_iter().filter_map(|it| crate::fix::resolve(tree.document(node), it));
     Diagnostic {
         severity: Severity::of(severity),
         code,
@@ -50,7 +52,7 @@ fn report(tree: Tree<'_>, report: Report) -> Diagnostic {
         location: tree.locate(at),
         notes: notes.collect(),
         hint: None,
-        fixes: Vec::new(),
+        fixes: fixes.collect(),
     }
 }
 

@@ -20,6 +20,8 @@ pub(crate) enum Effect {
     },
     /// A `String`.
     Emit(Expr),
+    /// An element of [`crate::Fix::edits`].
+    Edit(Expr),
     All(Vec<Effect>),
     If(Expr, Box<Effect>, Box<Effect>),
     /// With the builtin that makes a list of the source, unless it is one.
@@ -107,7 +109,7 @@ impl Effect {
             Effect::Let(pattern, value, body) => {
                 Some(let_in(pattern.clone(), value.clone(), body.emitted()?))
             }
-            Effect::Check(_) | Effect::Contribute { .. } => None,
+            Effect::Check(_) | Effect::Contribute { .. } | Effect::Edit(_) => None,
         })
     }
 }
@@ -126,6 +128,8 @@ impl Inference<'_> {
     pub(crate) fn effect(&mut self, statement: &ast::Stmt) -> Effect {
         let effect = self.scoped(|this| {
             limits::with_stack(|| match statement {
+                _ if this.is_misplaced(statement) => None,
+                ast::Stmt::Edit(it) => this.edit(it),
                 ast::Stmt::Check(it) => this.check_statement(it),
                 ast::Stmt::Contribute(it) => this.contribute(it),
                 ast::Stmt::Emit(it) => Some(Effect::Emit(this.emit(it))),
@@ -142,7 +146,7 @@ impl Inference<'_> {
     }
 
     /// In such a block a `let` holds for the statements after it.
-    fn block(&mut self, block: Option<ast::Block>) -> Effect {
+    pub(super) fn block(&mut self, block: Option<ast::Block>) -> Effect {
         let mut lets = Vec::new();
         let mut effects = Vec::new();
         for statement in block.iter().flat_map(ast::Block::statements) {
@@ -211,10 +215,11 @@ impl Inference<'_> {
             condition: self.check(statement.condition(), &Ty::Bool),
             message: self.check(statement.message(), &Ty::String),
             at: statement.at().map(|at| self.place(at.place())),
+            fixes: statement.fixes().map(|fix| self.fix(&fix)).collect(),
         })))
     }
 
-    fn place(&mut self, written: Option<ast::Expr>) -> Expr {
+    pub(super) fn place(&mut self, written: Option<ast::Expr>) -> Expr {
         let Some(written) = written else { return Expr::Unknown };
         let Typed { expr, ty } = self.infer(&written, None);
         let content = if let Ty::Option(content) = &ty { content } else { &ty };

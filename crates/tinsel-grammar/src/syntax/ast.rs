@@ -185,6 +185,7 @@ nodes! {
         keyword: (Keyword)[0], names: (Name)[..], parameters: Parameter[..], ty: Type[0], on: On[0],
         within: Within[0], bottom: Bottom[0], default: Expr[0]
     }
+    EditorDecl { names: (Name)[..] }
     On { symbols: (Name)[..] }
     Within { names: (Name)[..] }
     Bottom { value: Expr[0] }
@@ -222,8 +223,10 @@ nodes! {
     LetStmt { pattern: Pattern[0], ty: Type[0], value: Expr[0] }
     CheckStmt {
         keyword: (Keyword)[0], code: (Name)[0], condition: Expr[0], message: Expr[1], at: At[0],
-        notes: Note[..]
+        notes: Note[..], fixes: Fix[..]
     }
+    Fix { keyword: (Keyword)[0], message: Expr[0], body: Block[0] }
+    EditStmt { keyword: (Keyword)[0], link: (Keyword)[1], first: Expr[0], second: Expr[1] }
     At { place: Expr[0] }
     Note { text: Expr[0], place: Expr[1] }
     ContributeStmt { value: Expr[0], target: Expr[1] }
@@ -275,7 +278,7 @@ choices! {
     Type { Named(NamedType), Tuple(TupleType), Union(UnionType) }
     Stmt {
         Equation(Equation), Let(LetStmt), Check(CheckStmt), Contribute(ContributeStmt), If(IfStmt),
-        For(ForStmt), Emit(EmitStmt), Tree(TreeStmt)
+        For(ForStmt), Emit(EmitStmt), Tree(TreeStmt), Edit(EditStmt)
     }
     Expr {
         Missing(Missing), Literal(LiteralExpr), Template(TemplateExpr), Name(NameExpr),

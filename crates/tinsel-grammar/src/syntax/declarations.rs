@@ -35,7 +35,7 @@ pub(crate) const DECLARATION_KEYWORDS: &[&str] = &[
 
 /// A released grammar may use these as names anywhere, even at the margin. So they begin a
 /// declaration only where one must begin, and are never a reason to end the one before.
-pub(crate) const LATER_KEYWORDS: &[&str] = &["setting", "silence"];
+pub(crate) const LATER_KEYWORDS: &[&str] = &["editor", "setting", "silence"];
 
 pub(super) fn file(p: &mut Parser) {
     while !p.at(Kind::End) {
@@ -122,6 +122,7 @@ fn declaration_after(p: &mut Parser, keyword: &str) -> Kind {
         "reserved" => (Kind::ReservedDecl, |p| commas(p, string)),
         "left" | "right" | "nonassoc" => (Kind::PrecedenceDecl, precedence),
         "syn" | "inh" | "chain" | "coll" => (Kind::AttributeDecl, attribute),
+        "editor" => (Kind::EditorDecl, |p| commas(p, name)),
         "type" => (Kind::AliasDecl, alias),
         "enum" => (Kind::EnumDecl, |p| members(p, variant)),
         "struct" => (Kind::StructDecl, |p| members(p, parameter)),

@@ -66,6 +66,7 @@ kinds! {
     NamedType, TupleType, UnionType,
     Block, Equation, LetStmt, CheckStmt, At, Note, ContributeStmt, IfStmt, ForStmt,
     EmitStmt, TreeStmt,
+    Fix, EditStmt, EditorDecl,
     Missing, LiteralExpr, TemplateExpr, NameExpr, ParenExpr, TupleExpr, ListExpr, BraceExpr, Entry,
     StructExpr, Spread, FieldExpr, IndexExpr, UnwrapExpr, CallExpr, Argument, PrefixExpr,
     BinaryExpr, IsExpr, IfExpr, LetExpr, MatchExpr, Arm, Guard, LambdaExpr,

@@ -9,6 +9,9 @@ use crate::catalogue;
 pub(crate) const STATEMENT_KEYWORDS: &[&str] =
     &["let", "check", "warn", "contribute", "if", "for", "emit", "tree", "forward"];
 
+/// The statements of a fix.
+const EDIT_KEYWORDS: &[&str] = &["delete", "replace", "insert"];
+
 pub(super) fn block(p: &mut Parser) {
     p.nested(|p| {
         p.node(Kind::Block, |p| {
@@ -48,7 +51,8 @@ fn closes_soon(p: &Parser) -> bool {
 }
 
 fn statement(p: &mut Parser) -> Kind {
-    let is_keyword = STATEMENT_KEYWORDS.contains(&p.word) && !at_equation(p);
+    let is_keyword = (STATEMENT_KEYWORDS.contains(&p.word) || EDIT_KEYWORDS.contains(&p.word))
+        && !at_equation(p);
     let kind = if is_keyword {
         let keyword = p.word;
         p.bump_as(Kind::Keyword);
@@ -98,6 +102,9 @@ fn statement_after(p: &mut Parser, keyword: &str) -> Kind {
         "if" => (Kind::IfStmt, conditional),
         "for" => (Kind::ForStmt, for_loop),
         "emit" => (Kind::EmitStmt, expression),
+        "delete" => (Kind::EditStmt, expression),
+        "replace" => (Kind::EditStmt, replace),
+        "insert" => (Kind::EditStmt, insert),
         "tree" => (Kind::TreeStmt, tree),
         _ => (Kind::TreeStmt, expression),
     };
@@ -117,6 +124,28 @@ fn check(p: &mut Parser) {
     expression(p);
     clause(p, "at", Kind::At, expression);
     while clause(p, "note", Kind::Note, note) {}
+    while clause(p, "fix", Kind::Fix, fix) || clause(p, "suggest", Kind::Fix, fix) {}
+}
+
+fn fix(p: &mut Parser) {
+    expression(p);
+    block(p);
+}
+
+fn replace(p: &mut Parser) {
+    expression(p);
+    if p.expect("with") {
+        expression(p);
+    }
+}
+
+fn insert(p: &mut Parser) {
+    expression(p);
+    if p.eat_keyword("before") || p.eat_keyword("after") {
+        expression(p);
+    } else {
+        p.error("`before` or `after`");
+    }
 }
 
 fn note(p: &mut Parser) {

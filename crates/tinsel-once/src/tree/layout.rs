@@ -31,7 +31,8 @@ pub(super) struct Child {
 impl Layout {
     pub(super) fn new(program: &Program, detail: Detail) -> Layout {
         let grammar = program.grammar();
-        let keeps_all = detail == Detail::Full || program.copies_nodes();
+        // A fix looks at the tokens in and around its places.
+        let keeps_all = detail == Detail::Full || program.copies_nodes() || grammar.has_fixes;
         let productions = grammar.productions.iter().zip(&grammar.syntax.productions).map(
             |(production, syntax)| {
                 let children = production.children.iter_enumerated();

@@ -94,6 +94,7 @@ impl Compiler<'_> {
             check.notes.iter().map(|(text, place)| label(text, Some(place))).collect();
         let (condition, severity, code) =
             (self.expr(&check.condition), check.severity, check.code.clone());
+        let fixes: Vec<_> = check.fixes.iter().map(|fix| self.fix(fix)).collect();
         let whole_message = self.expr(&check.message);
         let report = Code::new(move |machine, frame| {
             // A syntax error has a message of its own. Without one, half a message must do.
@@ -102,7 +103,10 @@ impl Compiler<'_> {
             }
             let (message, at) = main.eval(machine, frame)?;
             let notes = notes.iter().map(|note| note.eval(machine, frame)).collect::<Eval<_>>()?;
-            machine.host()?.report(Report { severity, code: code.clone(), message, at, notes });
+            let fixes = fixes.iter().filter_map(|fix| fix.eval(machine, frame).transpose());
+            let fixes = fixes.collect::<Eval<_>>()?;
+            let code = code.clone();
+            machine.host()?.report(Report { severity, code, message, at, notes, fixes });
             DONE
         });
         Code::new(move |machine, frame| match condition.eval(machine, frame)? {
@@ -125,14 +129,9 @@ impl Label {
         let text = self.text.eval(machine, frame)?;
         machine.charge(text.byte_len())?;
         let text = text.as_text().as_deref().unwrap_or(UNKNOWN).to_owned();
-        let place = self.place.eval(machine, frame)?;
-        let place = place.content().unwrap_or(place);
-        let place = match (place.as_node(), place.as_token()) {
-            (Some(node), _) => Place::Node(node),
-            (_, Some(token)) => {
-                Place::Token { node: token.node, child: token.child, index: token.index as usize }
-            }
-            _ => Place::Node(machine.host()?.this()),
+        let place = match Place::of(&self.place.eval(machine, frame)?) {
+            Some(place) => place,
+            None => Place::Node(machine.host()?.this()),
         };
         Ok((text, place))
     }

@@ -3,6 +3,7 @@
 mod cycles;
 mod embedding;
 mod examples;
+mod fixes;
 mod grammar_files;
 mod incremental;
 mod known_faults;

@@ -1,12 +1,12 @@
 //! What can be known of a grammar before it runs: its classes, each "no" with its reason.
 
-pub(crate) mod budget;
+pub mod budget;
 mod circularity;
-pub(crate) mod classes;
-pub(crate) mod induced;
+pub mod classes;
+pub mod induced;
 mod knuth;
-pub(crate) mod partition;
-pub(crate) mod passes;
+pub mod partition;
+pub mod passes;
 mod sample;
 mod scheme;
 mod tables;
@@ -14,16 +14,14 @@ mod witness;
 
 use std::sync::Arc;
 
-use tinsel_grammar::{Grammar, RuleId, Target};
+use tinsel_grammar::{RuleId, Target};
 use tinsel_rules::Program;
-use tinsel_syntax::{BuildError, Parser, Table};
+use tinsel_syntax::Parser;
 
 use self::circularity::Question;
 pub use self::circularity::{Circularity, faulty_cycle};
 use self::classes::{Classes, Test};
 pub use self::tables::{Row, Tables};
-use crate::online::predict::Predictions;
-use crate::online::{self, lr};
 use crate::plain::Plain;
 use crate::reason::{Names, Note, Reason};
 
@@ -42,11 +40,11 @@ pub struct Finding {
 }
 
 impl Finding {
-    fn yes(reason: Reason) -> Finding {
+    pub fn yes(reason: Reason) -> Finding {
         Finding { answer: Answer::Yes, reason: Some(reason) }
     }
 
-    fn no(reason: Reason) -> Finding {
+    pub fn no(reason: Reason) -> Finding {
         Finding { answer: Answer::No, reason: Some(reason) }
     }
 
@@ -61,11 +59,11 @@ impl Finding {
         ))
     }
 
-    fn of<T>(test: &Test<T>) -> Finding {
+    pub fn of<T>(test: &Test<T>) -> Finding {
         test.as_ref().err().cloned().unwrap_or(Finding { answer: Answer::Yes, reason: None })
     }
 
-    pub(crate) fn into_reason(self) -> Reason {
+    pub fn into_reason(self) -> Reason {
         self.reason.expect("a test that fails says why")
     }
 }
@@ -82,9 +80,6 @@ pub struct Analysis {
     pub alternating_passes: Finding,
     pub ordered: Finding,
     pub partitionable: Finding,
-    pub ll1: Finding,
-    pub lr1: Finding,
-    pub lr1_with_markers: Finding,
     pub well_placed: Finding,
     /// What the analysis leaves to evaluation, with one example of each kind.
     pub at_run_time: Vec<Note>,
@@ -112,51 +107,10 @@ impl Analysis {
             alternating_passes: Finding::of(&alternating),
             ordered: Finding::of(&classes.confirm(classes.ordered())),
             partitionable: Finding::of(&solution),
-            ll1: Finding::of(&Predictions::new(grammar).map_err(Finding::no)),
-            lr1: lr1(grammar, parser),
-            lr1_with_markers: lr1_with_markers(program, parser, names, l_attributed),
             well_placed: well_placed(names),
             at_run_time: at_run_time(&classes),
             tables: Tables::new(&classes, [passes.ok(), alternating.ok()], solution.ok()),
         }
-    }
-}
-
-/// A grammar with a conflict that is not settled does not load, so this tells only whether there
-/// was any to settle.
-fn lr1(grammar: &Grammar, parser: &Parser) -> Finding {
-    let mut bare = parser.bnf().clone();
-    let mut is_marked = false;
-    bare.tokens.iter_mut().for_each(|precedence| *precedence = None);
-    for rule in &mut bare.rules {
-        is_marked |= rule.precedence.take().is_some() | rule.prefer.take().is_some();
-    }
-    let errors = is_marked.then(|| Table::new(&bare, parser.limits()).err()).flatten();
-    let Some(BuildError::Conflict(conflict)) = errors.iter().flatten().next() else {
-        return Finding::of(&Ok(()));
-    };
-    let Reason { message, notes } = lr::explain(grammar, conflict);
-    Finding::yes(Reason::new(format!("only once precedence or `prefer` settles {message}"), notes))
-}
-
-fn lr1_with_markers(
-    program: &Program,
-    parser: &Parser,
-    names: Names,
-    l_attributed: Test<()>,
-) -> Finding {
-    if let Err(mut finding) = l_attributed {
-        if let (Answer::No, Some(reason)) = (finding.answer, &mut finding.reason) {
-            reason.message = "markers serve only an L-attributed grammar".to_owned();
-        }
-        return finding;
-    }
-    match online::needs_no_tree(names).map(|()| lr::Lr::new(program, parser)) {
-        Ok((Ok(_), markers)) if markers.is_empty() => {
-            Finding::yes(Reason::new("it needs no marker", []))
-        }
-        Ok((Ok(_), markers)) => Finding::yes(Reason::new("its markers add no conflict", markers)),
-        Ok((Err(reason), _)) | Err(reason) => Finding::no(reason),
     }
 }
 

@@ -5,20 +5,20 @@ use std::iter::Peekable;
 use std::vec;
 
 use tinsel_grammar::ChildId;
+use tinsel_graph::Digraph;
 use tinsel_rules::{Attributed, NodeRef, Part};
 use tinsel_syntax::{TextRange, index};
 use typed_index_collections::TiVec;
 
-use crate::graph::Digraph;
 use crate::plain::{Plain, Prod, Production, SlotKind, Sym};
 
 index! {
     /// The first is the node of the top production.
-    pub(crate) struct NodeId(u32);
+    pub struct NodeId(u32);
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Child {
+pub enum Child {
     /// Left out, missing after a syntax error, or built by a rule.
     Absent,
     Token(TextRange),
@@ -38,7 +38,7 @@ struct Node {
 }
 
 /// Each attribute occurrence of the whole tree, or *instance*, has a number.
-pub(crate) struct Derivation<'a> {
+pub struct Derivation<'a> {
     plain: &'a Plain,
     nodes: TiVec<NodeId, Node>,
     children: Vec<Child>,
@@ -48,7 +48,7 @@ pub(crate) struct Derivation<'a> {
 type Parts = Peekable<vec::IntoIter<(ChildId, Part)>>;
 
 impl<'a> Derivation<'a> {
-    pub(crate) fn new(plain: &'a Plain, tree: &dyn Attributed, root: NodeRef) -> Derivation<'a> {
+    pub fn new(plain: &'a Plain, tree: &dyn Attributed, root: NodeRef) -> Derivation<'a> {
         let mut builder = Builder::new(plain, tree, 0);
         let top = builder.derivation.add(plain.top, root);
         let start = builder.node(root);
@@ -57,11 +57,7 @@ impl<'a> Derivation<'a> {
     }
 
     /// It has no node of the top production.
-    pub(crate) fn of_subtree(
-        plain: &'a Plain,
-        tree: &dyn Attributed,
-        top: NodeRef,
-    ) -> Derivation<'a> {
+    pub fn of_subtree(plain: &'a Plain, tree: &dyn Attributed, top: NodeRef) -> Derivation<'a> {
         let ports = plain.productions[Prod::from(tree.production(top))].head().vertices.len();
         let mut builder = Builder::new(plain, tree, ports);
         builder.node(top);
@@ -87,24 +83,24 @@ impl<'a> Derivation<'a> {
         }
     }
 
-    pub(crate) fn nodes(&self) -> impl Iterator<Item = NodeId> + use<> {
+    pub fn nodes(&self) -> impl Iterator<Item = NodeId> + use<> {
         (0..self.nodes.len()).map(NodeId::from)
     }
 
-    pub(crate) fn production(&self, node: NodeId) -> (Prod, &'a Production) {
+    pub fn production(&self, node: NodeId) -> (Prod, &'a Production) {
         let id = self.nodes[node].production;
         (id, &self.plain.productions[id])
     }
 
-    pub(crate) fn owner(&self, node: NodeId) -> NodeRef {
+    pub fn owner(&self, node: NodeId) -> NodeRef {
         self.nodes[node].owner
     }
 
-    pub(crate) fn child(&self, node: NodeId, slot: usize) -> Child {
+    pub fn child(&self, node: NodeId, slot: usize) -> Child {
         self.children[self.nodes[node].children + slot]
     }
 
-    pub(crate) fn instance(&self, node: NodeId, vertex: usize) -> usize {
+    pub fn instance(&self, node: NodeId, vertex: usize) -> usize {
         match vertex.checked_sub(self.production(node).1.head().vertices.len()) {
             Some(offset) => self.nodes[node].body + offset,
             None => self.nodes[node].head + vertex,
@@ -112,13 +108,13 @@ impl<'a> Derivation<'a> {
     }
 
     /// An instance as a vertex of the upper of the two productions that it belongs to.
-    pub(crate) fn occurrence(&self, instance: usize) -> (NodeId, usize) {
+    pub fn occurrence(&self, instance: usize) -> (NodeId, usize) {
         let node = NodeId::from(self.nodes.raw[1..].partition_point(|it| it.body <= instance));
         (node, instance + self.production(node).1.head().vertices.len() - self.nodes[node].body)
     }
 
     /// An instance as a vertex of the production that defines it. A token's text has none.
-    pub(crate) fn definition(&self, instance: usize) -> Option<(NodeId, usize)> {
+    pub fn definition(&self, instance: usize) -> Option<(NodeId, usize)> {
         let (node, vertex) = self.occurrence(instance);
         let production = self.production(node).1;
         match production.slot_of(vertex).filter(|_| !production.is_inner(vertex)) {
@@ -130,7 +126,7 @@ impl<'a> Derivation<'a> {
         }
     }
 
-    pub(crate) fn graph(&self) -> Digraph {
+    pub fn graph(&self) -> Digraph {
         let mut edges = Vec::new();
         for node in self.nodes() {
             let direct =

@@ -5,12 +5,12 @@
 
 use rustc_hash::FxHashSet;
 use tinsel_grammar::{AttributeId, ChildId, Grammar, ProductionId, Target};
+use tinsel_graph::Digraph;
 use tinsel_rules::{Attributed, NodeRef};
 use tinsel_syntax::TextRange;
 use typed_index_collections::TiVec;
 
 use crate::derivation::{Child, Derivation};
-use crate::graph::Digraph;
 use crate::plain::{Plain, Port, Prod, SlotKind, VertexKind};
 use crate::summary::Summaries;
 

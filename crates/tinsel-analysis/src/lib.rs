@@ -1,22 +1,21 @@
-//! Internal to Tinsel, with no stable API: dependency analysis, grammar classes and the evaluators
-//! that do without salsa.
+//! Internal to Tinsel, with no stable API: dependencies between attributes, grammar classes and
+//! evaluation plans.
+//!
+//! [`reads`] says what each rule may read, and [`plain`] lowers a grammar to the textbook's form, in
+//! which no child is optional or repeated. [`analysis`] decides the classes on that form, and
+//! [`plan`] makes visit sequences for those that have them.
 
-mod analysis;
-mod derivation;
+pub mod analysis;
+pub mod derivation;
 mod diagram;
-mod graph;
 mod may_cycle;
-mod online;
-mod plain;
-mod reads;
+pub mod plain;
+pub mod plan;
+pub mod reads;
 mod reason;
-mod schedule;
-mod summary;
+pub mod summary;
 
 pub use analysis::{Analysis, Answer, Circularity, Finding, Row, Tables, faulty_cycle};
 pub use diagram::{Arrow, ProductionEnd, TreeEnd, production_arrows, tree_arrows};
 pub use may_cycle::may_cycle;
-pub use online::{Input, Online, Outcome};
-pub use reason::{Note, Reason, rule_name};
-pub use schedule::Schedule;
-use tinsel_once::{Detail, Externs, Once, Trace, Tracer, Tree};
+pub use reason::{Names, Note, Reason, rule_name};

@@ -6,9 +6,9 @@
 //! can join any two nodes, so it is looked for with all the nodes of each symbol taken as one.
 
 use tinsel_grammar::{AttributeId, Grammar, RuleId, Target};
+use tinsel_graph::{Digraph, Edge};
 use typed_index_collections::TiVec;
 
-use crate::graph::{Digraph, Edge};
 use crate::plain::{Plain, Port, Prod, Production, Sym};
 use crate::reads::Read;
 use crate::summary::Summaries;

@@ -10,50 +10,50 @@ mod lower;
 use std::ops::{Range, RangeInclusive};
 
 use tinsel_grammar::{AttributeId, ChildId, Grammar, ProductionId, RuleId, TokenId};
+use tinsel_graph::{Digraph, Edge, Relation};
 use tinsel_syntax::index;
 use typed_index_collections::TiVec;
 
-use crate::graph::{Digraph, Edge, Relation};
 use crate::reads::Read;
 
 index! {
     /// The author's symbols come first, in their order.
-    pub(crate) struct Sym(u32);
+    pub struct Sym(u32);
 }
 index! {
     /// The author's productions come first, in their order.
-    pub(crate) struct Prod(u32);
+    pub struct Prod(u32);
 }
 
 /// A relation on the ports of each symbol.
-pub(crate) type Relations = TiVec<Sym, Relation>;
+pub type Relations = TiVec<Sym, Relation>;
 
 #[derive(Debug)]
-pub(crate) struct Plain {
-    pub(crate) symbols: TiVec<Sym, Symbol>,
-    pub(crate) productions: TiVec<Prod, Production>,
+pub struct Plain {
+    pub symbols: TiVec<Sym, Symbol>,
+    pub productions: TiVec<Prod, Production>,
     /// The production above the start symbol.
-    pub(crate) top: Prod,
-    pub(crate) reads: TiVec<RuleId, Vec<Read>>,
+    pub top: Prod,
+    pub reads: TiVec<RuleId, Vec<Read>>,
 }
 
 #[derive(Debug)]
-pub(crate) struct Symbol {
-    pub(crate) ports: Vec<Port>,
-    pub(crate) productions: Vec<Prod>,
+pub struct Symbol {
+    pub ports: Vec<Port>,
+    pub productions: Vec<Prod>,
     /// For a list, the children that it repeats.
-    pub(crate) repeats: Option<RangeInclusive<ChildId>>,
+    pub repeats: Option<RangeInclusive<ChildId>>,
 }
 
 impl Symbol {
-    pub(crate) fn repeats(&self, child: ChildId) -> bool {
+    pub fn repeats(&self, child: ChildId) -> bool {
         self.repeats.as_ref().is_some_and(|children| children.contains(&child))
     }
 }
 
 /// An attribute of a plain symbol.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Port {
+pub enum Port {
     Inherited(AttributeId),
     Synthesized(AttributeId),
     /// What a token gets from the lexer.
@@ -69,12 +69,12 @@ pub(crate) enum Port {
 }
 
 impl Port {
-    pub(crate) fn is_inherited(self) -> bool {
+    pub fn is_inherited(self) -> bool {
         matches!(self, Port::Inherited(_) | Port::Each(..) | Port::Enter(_))
     }
 
     /// The attribute, if the port is one that the author declared.
-    pub(crate) fn attribute(self) -> Option<AttributeId> {
+    pub fn attribute(self) -> Option<AttributeId> {
         match self {
             Port::Inherited(attribute) | Port::Synthesized(attribute) => Some(attribute),
             _ => None,
@@ -83,27 +83,27 @@ impl Port {
 }
 
 #[derive(Debug)]
-pub(crate) struct Production {
+pub struct Production {
     /// The author's production that it is, or is a list of. The top production has none.
-    pub(crate) source: Option<ProductionId>,
+    pub source: Option<ProductionId>,
     /// The head, then the nonterminals and the tokens that are read, from left to right.
-    pub(crate) slots: Vec<Slot>,
+    pub slots: Vec<Slot>,
     /// The ports of each slot in turn, then the values that belong to no slot.
-    pub(crate) vertices: Vec<Vertex>,
-    pub(crate) dependencies: Vec<Dependency>,
-    pub(crate) shape: Shape,
+    pub vertices: Vec<Vertex>,
+    pub dependencies: Vec<Dependency>,
+    pub shape: Shape,
 }
 
 #[derive(Clone, Debug)]
-pub(crate) struct Slot {
-    pub(crate) symbol: Sym,
-    pub(crate) kind: SlotKind,
-    pub(crate) is_optional: bool,
-    pub(crate) vertices: Range<usize>,
+pub struct Slot {
+    pub symbol: Sym,
+    pub kind: SlotKind,
+    pub is_optional: bool,
+    pub vertices: Range<usize>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum SlotKind {
+pub enum SlotKind {
     Head,
     /// The child of the top production.
     Start,
@@ -117,14 +117,14 @@ pub(crate) enum SlotKind {
 
 /// An attribute occurrence of a production.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Vertex {
-    pub(crate) kind: VertexKind,
+pub struct Vertex {
+    pub kind: VertexKind,
     /// The rule that defines it in this production.
-    pub(crate) rule: Option<RuleId>,
+    pub rule: Option<RuleId>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum VertexKind {
+pub enum VertexKind {
     Port {
         slot: usize,
         port: Port,
@@ -136,16 +136,16 @@ pub(crate) enum VertexKind {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) struct Dependency {
-    pub(crate) from: usize,
-    pub(crate) to: usize,
+pub struct Dependency {
+    pub from: usize,
+    pub to: usize,
     /// Set if it is a chain's way past this slot, taken only if the slot is absent.
-    pub(crate) bypasses: Option<usize>,
+    pub bypasses: Option<usize>,
 }
 
 /// The texts that a production derives, and so which slots can be present together.
 #[derive(Clone, Debug)]
-pub(crate) enum Shape {
+pub enum Shape {
     Token(TokenId),
     Slot(usize),
     Sequence(Vec<Shape>),
@@ -153,16 +153,16 @@ pub(crate) enum Shape {
 }
 
 impl Plain {
-    pub(crate) fn new(grammar: &Grammar) -> Plain {
+    pub fn new(grammar: &Grammar) -> Plain {
         lower::lower(grammar)
     }
 
-    pub(crate) fn empty_relations(&self) -> Relations {
+    pub fn empty_relations(&self) -> Relations {
         self.symbols.iter().map(|symbol| Relation::square(symbol.ports.len())).collect()
     }
 
     /// The productions that have each symbol on their right side.
-    pub(crate) fn users(&self) -> TiVec<Sym, Vec<Prod>> {
+    pub fn users(&self) -> TiVec<Sym, Vec<Prod>> {
         let mut users: TiVec<Sym, Vec<Prod>> = vec![Vec::new(); self.symbols.len()].into();
         for (id, production) in self.productions.iter_enumerated() {
             for slot in &production.slots[1..] {
@@ -175,7 +175,7 @@ impl Plain {
     }
 
     /// Drops what the rules of some attributes read, so that no cycle goes through them.
-    pub(crate) fn cut(&mut self, is_cut: impl Fn(AttributeId) -> bool) {
+    pub fn cut(&mut self, is_cut: impl Fn(AttributeId) -> bool) {
         for Production { vertices, dependencies, .. } in &mut self.productions {
             dependencies.retain(|dependency| match vertices[dependency.to].kind {
                 VertexKind::Port { port, .. } => !port.attribute().is_some_and(&is_cut),
@@ -185,7 +185,7 @@ impl Plain {
     }
 
     /// Runs `update` on each production, and again on those that it returns, until none is left.
-    pub(crate) fn saturate(
+    pub fn saturate(
         &self,
         first: impl IntoIterator<Item = Prod>,
         mut update: impl FnMut(Prod, &mut Vec<Prod>),
@@ -207,11 +207,11 @@ impl Plain {
 }
 
 impl Production {
-    pub(crate) fn head(&self) -> &Slot {
+    pub fn head(&self) -> &Slot {
         &self.slots[0]
     }
 
-    pub(crate) fn slot_of(&self, vertex: usize) -> Option<usize> {
+    pub fn slot_of(&self, vertex: usize) -> Option<usize> {
         match self.vertices[vertex].kind {
             VertexKind::Port { slot, .. } => Some(slot),
             VertexKind::Local(_) | VertexKind::Link(_) => None,
@@ -219,7 +219,7 @@ impl Production {
     }
 
     /// Whether this production, and not a neighbour in the tree, defines the occurrence.
-    pub(crate) fn is_inner(&self, vertex: usize) -> bool {
+    pub fn is_inner(&self, vertex: usize) -> bool {
         match self.vertices[vertex].kind {
             VertexKind::Port { slot, port } => port.is_inherited() != (slot == 0),
             VertexKind::Local(_) | VertexKind::Link(_) => true,
@@ -227,19 +227,16 @@ impl Production {
     }
 
     /// The direct dependencies, whichever slots are present.
-    pub(crate) fn edges(&self) -> Vec<Edge> {
+    pub fn edges(&self) -> Vec<Edge> {
         self.dependencies.iter().map(|dependency| (dependency.from, dependency.to)).collect()
     }
 
-    pub(crate) fn direct(&self) -> Digraph {
+    pub fn direct(&self) -> Digraph {
         Digraph::new(self.vertices.len(), &self.edges())
     }
 
     /// The direct dependencies when just these slots are present.
-    pub(crate) fn edges_with(
-        &self,
-        is_present: impl Fn(usize) -> bool,
-    ) -> impl Iterator<Item = Edge> {
+    pub fn edges_with(&self, is_present: impl Fn(usize) -> bool) -> impl Iterator<Item = Edge> {
         self.dependencies.iter().filter_map(move |&Dependency { from, to, bypasses }| {
             let exists = |vertex| self.slot_of(vertex).is_none_or(&is_present);
             (exists(from) && exists(to) && !bypasses.is_some_and(&is_present)).then_some((from, to))
@@ -247,7 +244,7 @@ impl Production {
     }
 
     /// The graph of `edges`, with a relation pasted on the ports of each slot that has one.
-    pub(crate) fn paste<'r>(
+    pub fn paste<'r>(
         &self,
         mut edges: Vec<Edge>,
         relation: impl Fn(usize, &Slot) -> Option<&'r Relation>,
@@ -261,7 +258,7 @@ impl Production {
     }
 
     /// The paths of `graph` from the head's inherited attributes to its synthesized ones.
-    pub(crate) fn summarize(&self, graph: &Digraph) -> Relation {
+    pub fn summarize(&self, graph: &Digraph) -> Relation {
         let head = self.head().vertices.clone();
         let reach = graph.reach(head.clone());
         let mut summary = Relation::square(head.len());

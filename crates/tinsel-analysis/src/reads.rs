@@ -16,7 +16,7 @@ use typed_index_collections::TiVec;
 use self::walk::Walk;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) enum Read {
+pub enum Read {
     Own(AttributeId),
     Child(ChildId, AttributeId),
     /// An attribute of the element that an equation for a repeated child is about.
@@ -31,7 +31,7 @@ pub(crate) enum Read {
     Tree,
 }
 
-pub(crate) fn reads_of_rules(grammar: &Grammar) -> TiVec<RuleId, Vec<Read>> {
+pub fn reads_of_rules(grammar: &Grammar) -> TiVec<RuleId, Vec<Read>> {
     let reader = Reader {
         grammar,
         walks: grammar.rules.iter().map(|rule| Walk::new(&rule.body)).collect(),

@@ -1,10 +1,9 @@
 //! Why an answer is what it is, in the author's own names and at places in the grammar.
 
 use tinsel_grammar::{AttributeId, ChildId, Grammar, RuleId, Span, SymbolId, Target};
-
+use tinsel_graph::Edge;
 pub use tinsel_rules::rule_name;
 
-use crate::graph::Edge;
 use crate::plain::{Plain, Port, Prod, SlotKind, Sym, VertexKind};
 use crate::summary::Summaries;
 
@@ -22,32 +21,32 @@ pub struct Note {
 }
 
 impl Reason {
-    pub(crate) fn new(message: impl Into<String>, notes: impl IntoIterator<Item = Note>) -> Reason {
+    pub fn new(message: impl Into<String>, notes: impl IntoIterator<Item = Note>) -> Reason {
         Reason { message: message.into(), notes: notes.into_iter().collect() }
     }
 }
 
 impl Note {
-    pub(crate) fn new(text: impl Into<String>, span: Span) -> Note {
+    pub fn new(text: impl Into<String>, span: Span) -> Note {
         Note { text: text.into(), span }
     }
 }
 
 /// Names the parts of a plain grammar.
 #[derive(Clone, Copy)]
-pub(crate) struct Names<'a> {
-    pub(crate) grammar: &'a Grammar,
-    pub(crate) plain: &'a Plain,
+pub struct Names<'a> {
+    pub grammar: &'a Grammar,
+    pub plain: &'a Plain,
 }
 
 impl<'a> Names<'a> {
-    pub(crate) fn declared(self, symbol: Sym) -> Option<&'a tinsel_grammar::Symbol> {
+    pub fn declared(self, symbol: Sym) -> Option<&'a tinsel_grammar::Symbol> {
         let index = usize::from(symbol);
         (index < self.grammar.symbols.len()).then(|| &self.grammar.symbols[SymbolId::from(index)])
     }
 
     /// A list is named for the children that it repeats: `args*`.
-    pub(crate) fn symbol(self, symbol: Sym) -> String {
+    pub fn symbol(self, symbol: Sym) -> String {
         if let Some(declared) = self.declared(symbol) {
             return declared.name.clone();
         }
@@ -64,7 +63,7 @@ impl<'a> Names<'a> {
         (2..self.plain.productions[list].slots.len()).map(|slot| self.slot(list, slot)).collect()
     }
 
-    pub(crate) fn production(self, id: Prod) -> String {
+    pub fn production(self, id: Prod) -> String {
         let production = &self.plain.productions[id];
         let head = self.symbol(production.head().symbol);
         match production.source.map(|source| &self.grammar.productions[source].display) {
@@ -74,14 +73,14 @@ impl<'a> Names<'a> {
         }
     }
 
-    pub(crate) fn production_span(self, id: Prod) -> Span {
+    pub fn production_span(self, id: Prod) -> Span {
         match self.plain.productions[id].source {
             Some(source) => self.grammar.productions[source].span,
             None => self.grammar.symbols[SymbolId(0)].span,
         }
     }
 
-    pub(crate) fn slot(self, id: Prod, slot: usize) -> String {
+    pub fn slot(self, id: Prod, slot: usize) -> String {
         let slots = &self.plain.productions[id].slots;
         match slots[slot].kind {
             SlotKind::Node(child) | SlotKind::Token(child) | SlotKind::Built(child) => {
@@ -98,7 +97,7 @@ impl<'a> Names<'a> {
     }
 
     /// A port without its symbol: `val`, or for a list `args.ty`.
-    pub(crate) fn port(self, symbol: Sym, port: Port) -> String {
+    pub fn port(self, symbol: Sym, port: Port) -> String {
         let of_child = |child, name: &str| {
             format!("{}.{name}", self.child(self.plain.symbols[symbol].productions[0], child))
         };
@@ -115,16 +114,16 @@ impl<'a> Names<'a> {
     }
 
     /// A port by its place among its symbol's.
-    pub(crate) fn nth_port(self, symbol: Sym, index: usize) -> String {
+    pub fn nth_port(self, symbol: Sym, index: usize) -> String {
         self.port(symbol, self.plain.symbols[symbol].ports[index])
     }
 
-    pub(crate) fn attribute(self, attribute: AttributeId) -> &'a str {
+    pub fn attribute(self, attribute: AttributeId) -> &'a str {
         &self.grammar.attributes[attribute].name
     }
 
     /// An occurrence as a rule would name it. The head is `self` where a child has its name.
-    pub(crate) fn vertex(self, id: Prod, vertex: usize) -> String {
+    pub fn vertex(self, id: Prod, vertex: usize) -> String {
         let production = &self.plain.productions[id];
         let (slot, port) = match production.vertices[vertex].kind {
             VertexKind::Port { slot, port } => (slot, port),
@@ -142,12 +141,12 @@ impl<'a> Names<'a> {
         }
     }
 
-    pub(crate) fn vertex_span(self, id: Prod, vertex: usize) -> Span {
+    pub fn vertex_span(self, id: Prod, vertex: usize) -> Span {
         let rule = self.plain.productions[id].vertices[vertex].rule;
         rule.map_or(self.production_span(id), |rule| self.grammar.rules[rule].span)
     }
 
-    pub(crate) fn rule(self, rule: RuleId) -> String {
+    pub fn rule(self, rule: RuleId) -> String {
         rule_name(self.grammar, rule)
     }
 
@@ -161,7 +160,7 @@ impl<'a> Names<'a> {
 
     /// One edge of a production's graph, at the rule that makes it. An edge has no note if it only
     /// hands a value into a list, out of one, or past an optional child.
-    pub(crate) fn dependency(self, id: Prod, (from, to): Edge) -> Option<Note> {
+    pub fn dependency(self, id: Prod, (from, to): Edge) -> Option<Note> {
         let production = &self.plain.productions[id];
         let is_of_list = |vertex| id > self.plain.top && production.slot_of(vertex) == Some(0);
         let is_link = matches!(production.vertices[to].kind, VertexKind::Link(_));
@@ -174,13 +173,13 @@ impl<'a> Names<'a> {
     }
 
     /// Each step of a path of direct dependencies.
-    pub(crate) fn direct_path(self, id: Prod, path: &[usize]) -> Vec<Note> {
+    pub fn direct_path(self, id: Prod, path: &[usize]) -> Vec<Note> {
         path.windows(2).filter_map(|ends| self.dependency(id, (ends[0], ends[1]))).collect()
     }
 
     /// Each step of a path that takes `direct` edges, pairs of `summaries`, or else the order of
     /// a partition.
-    pub(crate) fn path(
+    pub fn path(
         self,
         id: Prod,
         path: &[usize],

@@ -2,24 +2,24 @@
 //! graph: the IO graphs of Kennedy and Warren's test for absolute noncircularity.
 
 use rustc_hash::FxHashMap;
+use tinsel_graph::{Digraph, Edge};
 
-use crate::graph::{Digraph, Edge};
 use crate::plain::{Plain, Prod, Production, Relations, Sym};
 
 /// A relation on the ports of each symbol, with the production that first gave each pair.
 #[derive(Clone, Debug)]
-pub(crate) struct Summaries {
-    pub(crate) relations: Relations,
-    pub(crate) origins: FxHashMap<(Sym, Edge), Prod>,
+pub struct Summaries {
+    pub relations: Relations,
+    pub origins: FxHashMap<(Sym, Edge), Prod>,
 }
 
 impl Summaries {
-    pub(crate) fn empty(plain: &Plain) -> Summaries {
+    pub fn empty(plain: &Plain) -> Summaries {
         Summaries { relations: plain.empty_relations(), origins: FxHashMap::default() }
     }
 
     /// Returns whether the pair is new.
-    pub(crate) fn insert(&mut self, symbol: Sym, (from, to): Edge, origin: Prod) -> bool {
+    pub fn insert(&mut self, symbol: Sym, (from, to): Edge, origin: Prod) -> bool {
         let is_new = self.relations[symbol].insert(from, to);
         if is_new {
             self.origins.insert((symbol, (from, to)), origin);
@@ -28,7 +28,7 @@ impl Summaries {
     }
 
     /// Grows the relations to the least IO graphs that hold them.
-    pub(crate) fn with_subtrees(mut self, plain: &Plain) -> Summaries {
+    pub fn with_subtrees(mut self, plain: &Plain) -> Summaries {
         let users = plain.users();
         // Authors write top-down, so this order meets most symbols before their users.
         plain.saturate(plain.productions.keys().rev(), |id, affected| {
@@ -46,7 +46,7 @@ impl Summaries {
     }
 
     /// The direct dependencies, with the relation of each child pasted in.
-    pub(crate) fn below(&self, production: &Production) -> Digraph {
+    pub fn below(&self, production: &Production) -> Digraph {
         production.paste(production.edges(), |index, slot| {
             (index > 0).then(|| &self.relations[slot.symbol])
         })

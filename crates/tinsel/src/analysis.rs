@@ -3,6 +3,7 @@
 mod report;
 
 use tinsel_analysis::{Answer, Reason};
+use tinsel_textbook::ParsingClasses;
 
 use crate::{Diagnostic, Language, Note, Severity};
 
@@ -168,6 +169,7 @@ impl Language {
             &compiled.parser,
             self.analysis_steps(),
         );
+        let parsing = ParsingClasses::new(&compiled.program, &compiled.parser, &found.l_attributed);
         let findings = [
             found.locally_acyclic,
             found.circular.finding,
@@ -178,9 +180,9 @@ impl Language {
             found.alternating_passes,
             found.ordered,
             found.partitionable,
-            found.ll1,
-            found.lr1,
-            found.lr1_with_markers,
+            parsing.ll1,
+            parsing.lr1,
+            parsing.lr1_with_markers,
             found.well_placed,
         ];
         let tables = [

@@ -3,11 +3,11 @@
 use std::fmt;
 use std::sync::Arc;
 
-use tinsel_analysis::Online;
 use tinsel_grammar::FunctionId;
 use tinsel_once::{Detail, Once, Trace};
 use tinsel_rules::{Attributed, NodeRef};
 use tinsel_syntax::SyntaxError;
+use tinsel_textbook::Online;
 
 use crate::backend::{Backend, Tree};
 use crate::diagnostic::normalize;
@@ -150,7 +150,7 @@ impl Batch {
     ) -> Batch {
         let (owner, compiled) = (Owner::new(language), language.compiled());
         let (path, text, externs) = (source.path(), source.text(), &*owner.externs);
-        let input = tinsel_analysis::Input { path, text, externs };
+        let input = tinsel_textbook::Input { path, text, externs };
         let Some(outcome) = online.run(&compiled.program, &compiled.parser, input, trace) else {
             return Batch::on_tree(language, strategy, vec![source], Detail::Full, |_, _| {});
         };

@@ -2,7 +2,8 @@
 
 use std::sync::OnceLock;
 
-use tinsel_analysis::{Online, Reason, Schedule};
+use tinsel_analysis::Reason;
+use tinsel_textbook::{Online, Schedule};
 
 use crate::{Error, Language, Strategy};
 

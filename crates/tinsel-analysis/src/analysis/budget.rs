@@ -2,13 +2,13 @@
 
 /// The steps that are left. A step is about one vertex or edge of a graph that is walked.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Budget(pub(crate) u64);
+pub struct Budget(pub u64);
 
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct OutOfBudget;
+pub struct OutOfBudget;
 
 impl Budget {
-    pub(crate) fn spend(&mut self, steps: usize) -> Result<(), OutOfBudget> {
+    pub fn spend(&mut self, steps: usize) -> Result<(), OutOfBudget> {
         self.0 = self.0.checked_sub(steps as u64).ok_or(OutOfBudget)?;
         Ok(())
     }

@@ -14,18 +14,18 @@ use crate::reason::{Names, Note, Reason};
 use crate::summary::Summaries;
 
 /// The error is a "no" or an "undecided".
-pub(crate) type Test<T> = Result<T, Finding>;
+pub type Test<T> = Result<T, Finding>;
 
-pub(crate) struct Classes<'a> {
-    pub(crate) names: Names<'a>,
-    pub(crate) normalized: Normalized<'a>,
+pub struct Classes<'a> {
+    pub names: Names<'a>,
+    pub normalized: Normalized<'a>,
     budget: u64,
     locally_acyclic: Test<()>,
     induced: OnceCell<(Summaries, Option<Cycle>)>,
 }
 
 impl<'a> Classes<'a> {
-    pub(crate) fn new(names: Names<'a>, budget: u64) -> Classes<'a> {
+    pub fn new(names: Names<'a>, budget: u64) -> Classes<'a> {
         let plain = names.plain;
         let cycle = Cycle::find(plain, |id| plain.productions[id].direct());
         let locally_acyclic = cycle.map_or(Ok(()), |Cycle { production, path }| {
@@ -37,13 +37,13 @@ impl<'a> Classes<'a> {
         Classes { names, normalized, budget, locally_acyclic, induced: OnceCell::new() }
     }
 
-    pub(crate) fn locally_acyclic(&self) -> Test<()> {
+    pub fn locally_acyclic(&self) -> Test<()> {
         self.locally_acyclic.clone()
     }
 
     /// A test sees only the dependencies along the tree's edges, so its "no" always stands, but its
     /// "yes" only if there are no others.
-    pub(crate) fn confirm<T>(&self, test: Test<T>) -> Test<T> {
+    pub fn confirm<T>(&self, test: Test<T>) -> Test<T> {
         let passed = test?;
         match self.names.grammar.rules.keys().find_map(|rule| self.at_run_time(rule)) {
             None => Ok(passed),
@@ -55,7 +55,7 @@ impl<'a> Classes<'a> {
     }
 
     /// Why a rule's dependencies cannot be read from the grammar.
-    pub(crate) fn at_run_time(&self, id: RuleId) -> Option<Note> {
+    pub fn at_run_time(&self, id: RuleId) -> Option<Note> {
         let Names { grammar, plain } = self.names;
         let remote = plain.reads[id].iter().find_map(|&read| match read {
             Read::Remote(attribute) => Some(&grammar.attributes[attribute]),
@@ -72,7 +72,7 @@ impl<'a> Classes<'a> {
         Some(Note::new(format!("`{}` {fault}", self.names.rule(id)), grammar.rules[id].span))
     }
 
-    pub(crate) fn s_attributed(&self) -> Test<()> {
+    pub fn s_attributed(&self) -> Test<()> {
         let grammar = self.names.grammar;
         for symbol in &grammar.symbols {
             let mut attributes = symbol.attributes.iter().map(|&it| &grammar.attributes[it]);
@@ -85,7 +85,7 @@ impl<'a> Classes<'a> {
         self.locally_acyclic()
     }
 
-    pub(crate) fn l_attributed(&self) -> Test<()> {
+    pub fn l_attributed(&self) -> Test<()> {
         self.locally_acyclic()?;
         let Some((id, (from, to))) = Precedence::new(&self.normalized).leftward().next() else {
             return Ok(());
@@ -98,7 +98,7 @@ impl<'a> Classes<'a> {
         Err(Finding::no(Reason::new(message, steps)))
     }
 
-    pub(crate) fn passes(&self) -> Test<Passes> {
+    pub fn passes(&self) -> Test<Passes> {
         self.locally_acyclic()?;
         let precedence = Precedence::new(&self.normalized);
         let message =
@@ -107,7 +107,7 @@ impl<'a> Classes<'a> {
         precedence.left_to_right().ok_or_else(obstacle)
     }
 
-    pub(crate) fn alternating_passes(&self) -> Test<Passes> {
+    pub fn alternating_passes(&self) -> Test<Passes> {
         self.locally_acyclic()?;
         let precedence = Precedence::new(&self.normalized);
         let message = "these attributes must share a pass, and neither direction suits every step";
@@ -116,7 +116,7 @@ impl<'a> Classes<'a> {
     }
 
     /// The fewest passes of either kind.
-    pub(crate) fn any_passes(&self) -> Test<Passes> {
+    pub fn any_passes(&self) -> Test<Passes> {
         match (self.passes(), self.alternating_passes()) {
             (Ok(one), Ok(other)) if other.directions.len() < one.directions.len() => Ok(other),
             (Ok(passes), _) => Ok(passes),
@@ -130,7 +130,7 @@ impl<'a> Classes<'a> {
     }
 
     /// IDS, and the first cycle that arose in an IDP.
-    pub(crate) fn induced(&self) -> &(Summaries, Option<Cycle>) {
+    pub fn induced(&self) -> &(Summaries, Option<Cycle>) {
         self.induced.get_or_init(|| {
             let mut induced = Summaries::empty(self.names.plain);
             let all = self.names.plain.productions.keys();
@@ -147,13 +147,13 @@ impl<'a> Classes<'a> {
         }
     }
 
-    pub(crate) fn ordered(&self) -> Test<Partitions> {
+    pub fn ordered(&self) -> Test<Partitions> {
         let message = "putting each attribute as late as possible closes a cycle";
         partition::order(&self.normalized, &self.acyclic_induced()?.relations)
             .map_err(|cycle| self.cycle(message, &cycle))
     }
 
-    pub(crate) fn partitionable(&self) -> Test<Solution> {
+    pub fn partitionable(&self) -> Test<Solution> {
         let induced = &self.acyclic_induced()?.relations;
         let unordered = match self.ordered() {
             Ok(partitions) => return Ok(Solution { partitions, extra: Vec::new() }),

@@ -1,53 +1,53 @@
 //! Kastens' graphs: the normalized dependencies (NDDP), and those that they induce in every
 //! production (IDP) and on every symbol (IDS).
 
+use tinsel_graph::{Digraph, Edge};
 use typed_index_collections::TiVec;
 
-use crate::graph::{Digraph, Edge};
 use crate::plain::{Plain, Prod, Production, Relations, Sym};
 use crate::summary::Summaries;
 
 /// A cycle in one production's graph, with its first vertex again at the end.
-pub(crate) struct Cycle {
-    pub(crate) production: Prod,
-    pub(crate) path: Vec<usize>,
+pub struct Cycle {
+    pub production: Prod,
+    pub path: Vec<usize>,
 }
 
 impl Cycle {
     /// The first production whose `graph` has a cycle.
-    pub(crate) fn find(plain: &Plain, graph: impl Fn(Prod) -> Digraph) -> Option<Cycle> {
+    pub fn find(plain: &Plain, graph: impl Fn(Prod) -> Digraph) -> Option<Cycle> {
         let cycle = |production| Some(Cycle { production, path: graph(production).cycle()? });
         plain.productions.keys().find_map(cycle)
     }
 }
 
-pub(crate) struct Normalized<'a> {
-    pub(crate) plain: &'a Plain,
+pub struct Normalized<'a> {
+    pub plain: &'a Plain,
     /// From outer occurrences to the inner ones that are attributes.
-    pub(crate) edges: TiVec<Prod, Vec<Edge>>,
+    pub edges: TiVec<Prod, Vec<Edge>>,
     users: TiVec<Sym, Vec<Prod>>,
 }
 
 impl<'a> Normalized<'a> {
-    pub(crate) fn new(plain: &'a Plain) -> Normalized<'a> {
+    pub fn new(plain: &'a Plain) -> Normalized<'a> {
         let edges = plain.productions.iter().map(normalize).collect();
         Normalized { plain, edges, users: plain.users() }
     }
 
     /// NDDP, with the relation of every symbol pasted in.
-    pub(crate) fn with(&self, id: Prod, relations: &Relations) -> Digraph {
+    pub fn with(&self, id: Prod, relations: &Relations) -> Digraph {
         let production = &self.plain.productions[id];
         production.paste(self.edges[id].clone(), |_, slot| Some(&relations[slot.symbol]))
     }
 
     /// The productions in which a symbol occurs.
-    pub(crate) fn around(&self, symbol: Sym) -> impl Iterator<Item = Prod> {
+    pub fn around(&self, symbol: Sym) -> impl Iterator<Item = Prod> {
         self.plain.symbols[symbol].productions.iter().chain(&self.users[symbol]).copied()
     }
 
     /// Grows `induced` to the least IDS that holds it, given that only the graphs of `changed`
     /// can add to it.
-    pub(crate) fn induce(
+    pub fn induce(
         &self,
         induced: &mut Summaries,
         changed: impl IntoIterator<Item = Prod>,
@@ -77,10 +77,10 @@ impl<'a> Normalized<'a> {
     }
 }
 
-pub(crate) struct Induction {
+pub struct Induction {
     /// The first that arose.
-    pub(crate) cycle: Option<Cycle>,
-    pub(crate) steps: usize,
+    pub cycle: Option<Cycle>,
+    pub steps: usize,
 }
 
 fn normalize(production: &Production) -> Vec<Edge> {

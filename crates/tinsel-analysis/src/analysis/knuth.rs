@@ -6,10 +6,10 @@
 //! the tokens of a subtree that gives it, for the witness.
 
 use tinsel_grammar::TokenId;
+use tinsel_graph::Relation;
 use typed_index_collections::TiVec;
 
 use crate::analysis::budget::{Budget, OutOfBudget};
-use crate::graph::Relation;
 use crate::plain::{Plain, Prod, Production, Shape, SlotKind, Sym};
 
 /// A witness with more tokens than this would help nobody.

@@ -5,24 +5,24 @@
 //! latest partition closes a cycle, the search takes a pair on that cycle that IDS leaves open,
 //! tries it as an extra dependency in either direction, induces what follows, and orders again.
 
+use tinsel_graph::{Edge, Relation};
 use typed_index_collections::TiVec;
 
 use crate::analysis::budget::{Budget, OutOfBudget};
 use crate::analysis::induced::{Cycle, Normalized};
 use crate::analysis::passes::Passes;
-use crate::graph::{Edge, Relation};
 use crate::plain::{Plain, Port, Relations, Sym};
 use crate::summary::Summaries;
 
 #[derive(Clone, Debug)]
-pub(crate) struct Partition {
+pub struct Partition {
     /// At least one.
-    pub(crate) visits: usize,
+    pub visits: usize,
     /// The visit before which each inherited port is given, or after which a synthesized one is.
-    pub(crate) visit_of: Vec<usize>,
+    pub visit_of: Vec<usize>,
 }
 
-pub(crate) type Partitions = TiVec<Sym, Partition>;
+pub type Partitions = TiVec<Sym, Partition>;
 
 impl Partition {
     /// Puts each port as late as `induced`, which is transitive and has no cycle, allows.
@@ -56,7 +56,7 @@ impl Partition {
 }
 
 /// Kastens' test, on an IDS that has no cycle.
-pub(crate) fn order(normalized: &Normalized, induced: &Relations) -> Result<Partitions, Cycle> {
+pub fn order(normalized: &Normalized, induced: &Relations) -> Result<Partitions, Cycle> {
     let symbols = &normalized.plain.symbols;
     let partitions: Partitions = symbols
         .iter()
@@ -69,14 +69,14 @@ pub(crate) fn order(normalized: &Normalized, induced: &Relations) -> Result<Part
 }
 
 /// Partitions that work, with the extra dependencies that make them the latest ones.
-pub(crate) struct Solution {
-    pub(crate) partitions: Partitions,
-    pub(crate) extra: Vec<(Sym, Edge)>,
+pub struct Solution {
+    pub partitions: Partitions,
+    pub extra: Vec<(Sym, Edge)>,
 }
 
 impl Solution {
     /// One visit for each pass.
-    pub(crate) fn of_passes(plain: &Plain, passes: Passes, induced: &Relations) -> Solution {
+    pub fn of_passes(plain: &Plain, passes: Passes, induced: &Relations) -> Solution {
         let visits = passes.directions.len();
         let partitions: Partitions =
             passes.pass_of.into_iter().map(|visit_of| Partition { visits, visit_of }).collect();
@@ -91,7 +91,7 @@ impl Solution {
 }
 
 /// `None` if the grammar is not partitionable.
-pub(crate) fn search(
+pub fn search(
     normalized: &Normalized,
     induced: &Relations,
     budget: &mut Budget,

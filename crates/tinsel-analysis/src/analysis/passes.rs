@@ -1,33 +1,33 @@
 //! Assigns each attribute to the earliest pass over the tree that can compute it: Bochmann's
 //! algorithm for left-to-right passes, and Jazayeri's for alternating ones.
 
+use tinsel_graph::{Digraph, Edge};
 use typed_index_collections::TiVec;
 
 use crate::analysis::induced::Normalized;
-use crate::graph::{Digraph, Edge};
 use crate::plain::{Prod, Sym};
 
 /// An explanation shows the shortest of this many cycles.
 const CYCLES_COMPARED: usize = 32;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Direction {
+pub enum Direction {
     LeftToRight,
     RightToLeft,
 }
 
 #[derive(Clone, Debug)]
-pub(crate) struct Passes {
-    pub(crate) directions: Vec<Direction>,
+pub struct Passes {
+    pub directions: Vec<Direction>,
     /// For each port of each symbol.
-    pub(crate) pass_of: TiVec<Sym, Vec<usize>>,
+    pub pass_of: TiVec<Sym, Vec<usize>>,
 }
 
 /// An edge of one production's NDDP.
-pub(crate) type Step = (Prod, Edge);
+pub type Step = (Prod, Edge);
 
 /// The dependencies between (symbol, attribute) pairs, which are numbered symbol by symbol.
-pub(crate) struct Precedence<'a> {
+pub struct Precedence<'a> {
     normalized: &'a Normalized<'a>,
     first_pair: TiVec<Sym, usize>,
     arcs: Vec<Arc>,
@@ -53,7 +53,7 @@ impl Arc {
 }
 
 impl<'a> Precedence<'a> {
-    pub(crate) fn new(normalized: &'a Normalized<'a>) -> Precedence<'a> {
+    pub fn new(normalized: &'a Normalized<'a>) -> Precedence<'a> {
         let mut first_pair = TiVec::new();
         let mut len = 0;
         for symbol in &normalized.plain.symbols {
@@ -77,16 +77,16 @@ impl<'a> Precedence<'a> {
     }
 
     /// The dependencies that one pass from left to right cannot follow.
-    pub(crate) fn leftward(&self) -> impl Iterator<Item = Step> {
+    pub fn leftward(&self) -> impl Iterator<Item = Step> {
         self.arcs.iter().filter(|arc| arc.opposes(Direction::LeftToRight)).map(|arc| arc.step)
     }
 
-    pub(crate) fn left_to_right(&self) -> Option<Passes> {
+    pub fn left_to_right(&self) -> Option<Passes> {
         self.assign(&[Direction::LeftToRight])
     }
 
     /// Starts from the right if that takes fewer passes.
-    pub(crate) fn alternating(&self) -> Option<Passes> {
+    pub fn alternating(&self) -> Option<Passes> {
         use Direction::{LeftToRight, RightToLeft};
         let both = [[LeftToRight, RightToLeft], [RightToLeft, LeftToRight]];
         both.iter().filter_map(|it| self.assign(it)).min_by_key(|passes| passes.directions.len())
@@ -130,7 +130,7 @@ impl<'a> Precedence<'a> {
 
     /// Why no number of passes in these directions will do: for each, a cycle of attributes with a
     /// step that opposes it. They all lie in one component, which must go into a single pass.
-    pub(crate) fn obstacle(&self, directions: &[Direction]) -> Vec<Step> {
+    pub fn obstacle(&self, directions: &[Direction]) -> Vec<Step> {
         let components = self.graph.components();
         let cyclic = || self.arcs.iter().filter(|arc| components.is_cyclic(arc.pairs));
         let opposing = |component: usize| -> Option<Vec<&Arc>> {

@@ -1,12 +1,13 @@
 //! The analysis's working, as text.
 
+use tinsel_graph::Edge;
+
 use super::classes::Classes;
 use super::partition::{Partition, Solution};
 use super::passes::Passes;
-use crate::graph::Edge;
 use crate::plain::{Prod, SlotKind, Sym, VertexKind};
+use crate::plan::{self, Action};
 use crate::reason::Names;
-use crate::schedule::plan::{self, Action};
 
 /// What a table says of one production, symbol or pass.
 #[derive(Clone, Debug, PartialEq, Eq)]

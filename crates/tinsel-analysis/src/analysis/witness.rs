@@ -7,6 +7,7 @@
 use std::sync::Arc;
 
 use tinsel_grammar::{SymbolId, TokenId};
+use tinsel_once::{Detail, Once, Tree};
 use tinsel_rules::Program;
 use tinsel_syntax::Parser;
 use tinsel_syntax::spec::Item;
@@ -17,7 +18,6 @@ use super::sample::Samples;
 use crate::derivation::Derivation;
 use crate::plain::{Plain, Production, Shape, Sym};
 use crate::reason::{Names, Note};
-use crate::{Detail, Once, Tree};
 
 const RANDOM_TEXTS: usize = 1_500;
 

@@ -4,6 +4,7 @@
 //! uses. Occurrences can lie on a cycle together only if they are in one component.
 
 use tinsel_grammar::{AttributeId, AttributeKind, Grammar, RuleId, Target};
+use tinsel_graph::{Digraph, reach};
 use tinsel_syntax::index;
 use typed_index_collections::TiVec;
 
@@ -27,7 +28,7 @@ pub(super) struct Components {
 impl Components {
     pub(super) fn new(grammar: &Grammar, uses: &TiVec<RuleId, Uses>) -> Components {
         let graph = dependencies(grammar, uses);
-        let component = strongly_connected(&graph);
+        let component = Digraph::from_successors(&graph).components().of;
         let (of_rule, of_attribute) = component.split_at(grammar.rules.len());
         let mut sizes = vec![0; component.len()];
         component.iter().for_each(|id| sizes[*id] += 1);
@@ -46,18 +47,13 @@ impl Components {
     }
 }
 
-fn ranks(grammar: &Grammar, graph: &[Vec<usize>]) -> Vec<(AttributeId, usize)> {
+fn ranks(grammar: &Grammar, graph: &Vec<Vec<usize>>) -> Vec<(AttributeId, usize)> {
     let vertex = |attribute: AttributeId| grammar.rules.len() + usize::from(attribute);
     let collections: Vec<_> = collections(grammar).collect();
     let rank = |&collection: &AttributeId| {
-        let (mut reached, mut stack) = (vec![false; graph.len()], vec![vertex(collection)]);
-        while let Some(from) = stack.pop() {
-            stack.extend(
-                graph[from].iter().filter(|&&to| !std::mem::replace(&mut reached[to], true)),
-            );
-        }
-        let below = collections.iter().filter(|&&other| reached[vertex(other)]).count();
-        (!reached[vertex(collection)]).then_some((collection, below))
+        let reached = reach(graph, graph[vertex(collection)].iter().copied());
+        let below = collections.iter().filter(|&&other| reached.contains(vertex(other))).count();
+        (!reached.contains(vertex(collection))).then_some((collection, below))
     };
     collections.iter().filter_map(rank).collect()
 }
@@ -92,38 +88,4 @@ pub(super) fn dependencies(grammar: &Grammar, uses: &TiVec<RuleId, Uses>) -> Vec
         }
     }
     graph
-}
-
-/// Each vertex's component, named by one of its vertices: Kosaraju's algorithm, without recursion.
-pub(super) fn strongly_connected(graph: &[Vec<usize>]) -> Vec<usize> {
-    let mut predecessors = vec![Vec::new(); graph.len()];
-    let (mut seen, mut postorder) = (vec![false; graph.len()], Vec::new());
-    for start in 0..graph.len() {
-        if std::mem::replace(&mut seen[start], true) {
-            continue;
-        }
-        let mut path = vec![(start, graph[start].iter())];
-        while let Some((vertex, successors)) = path.last_mut() {
-            let Some(&next) = successors.next() else {
-                postorder.push(*vertex);
-                path.pop();
-                continue;
-            };
-            predecessors[next].push(*vertex);
-            if !std::mem::replace(&mut seen[next], true) {
-                path.push((next, graph[next].iter()));
-            }
-        }
-    }
-    let mut component = vec![usize::MAX; graph.len()];
-    for &root in postorder.iter().rev() {
-        let mut stack = vec![root];
-        while let Some(vertex) = stack.pop() {
-            if component[vertex] == usize::MAX {
-                component[vertex] = root;
-                stack.extend(&predecessors[vertex]);
-            }
-        }
-    }
-    component
 }

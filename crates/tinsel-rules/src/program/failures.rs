@@ -12,7 +12,6 @@ use tinsel_grammar::{
 use typed_index_collections::TiVec;
 
 use super::Program;
-use super::components::strongly_connected;
 use super::reads::descendants;
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -273,7 +272,7 @@ fn recursive_types(grammar: &Grammar) -> Vec<bool> {
 }
 
 fn on_cycles(graph: &[Vec<usize>]) -> Vec<bool> {
-    let component = strongly_connected(graph);
+    let component = tinsel_graph::Digraph::from_successors(graph).components().of;
     let returns = |(vertex, successors): (usize, &Vec<usize>)| {
         successors.iter().any(|next| component[*next] == component[vertex])
     };

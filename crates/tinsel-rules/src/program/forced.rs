@@ -53,14 +53,11 @@ impl Program {
         let graph = dependencies(&self.grammar, uses);
         let roots = self.productions.iter().flat_map(|it| [&it.conditions, &it.forced, &it.trees]);
         let roots = roots.flatten().chain(&self.forced_at_root);
-        let mut stack: Vec<_> = roots.map(|rule| usize::from(*rule)).collect();
-        let mut reached = vec![false; graph.len()];
-        while let Some(vertex) = stack.pop() {
-            if !std::mem::replace(&mut reached[vertex], true) {
-                stack.extend(&graph[vertex]);
+        for vertex in tinsel_graph::reach(&graph, roots.map(|rule| usize::from(*rule))).order {
+            if let Some(rule) = self.rules.raw.get_mut(vertex) {
+                rule.is_checked = true;
             }
         }
-        self.rules.iter_mut().zip(reached).for_each(|(rule, reached)| rule.is_checked = reached);
     }
 
     /// The rules that may fail, lie on a cycle or diverge by themselves.

@@ -1,24 +1,24 @@
 //! Evaluation during a bottom-up parse.
 //!
 //! Beside the parser's stack of states runs a stack of its symbols, each of which owns a stretch
-//! of the machine's entries: one for a token or a node, none for a marker, and for a list those of
+//! of the stacks' entries: one for a token or a node, none for a marker, and for a list those of
 //! all its elements.
 
+use tinsel_analysis::{Note, Reason};
 use tinsel_grammar::{ChildId, Grammar, ProductionId, TokenId};
+use tinsel_once::Trace;
 use tinsel_rules::Program;
 use tinsel_syntax::bnf::{self, Nonterminal, NonterminalId, Role, Slot, Symbol};
 use tinsel_syntax::{BuildError, Conflict, ConflictKind, Parser, Sink, Table, TextRange};
 
-use super::layout::Layout;
-use super::machine::Machine;
 use super::markers::{Marked, mark};
-use super::{Input, Outcome, trace};
-use crate::Trace;
-use crate::reason::{Note, Reason};
+use super::stacks::Stacks;
+use super::storage::Storage;
+use super::{Input, Record, trace};
 
 #[derive(Debug)]
 pub(crate) struct Lr {
-    layout: Layout,
+    storage: Storage,
     marked: Marked,
     /// `None` if there are no markers, so that the language's own table will do.
     table: Option<Table>,
@@ -27,8 +27,8 @@ pub(crate) struct Lr {
 impl Lr {
     /// The grammar must be L-attributed. Also says where the markers go, whether or not they work.
     pub(crate) fn new(program: &Program, parser: &Parser) -> (Result<Lr, Reason>, Vec<Note>) {
-        let (grammar, layout) = (program.grammar(), Layout::new(program));
-        let marked = mark(program, &layout, parser.bnf());
+        let (grammar, storage) = (program.grammar(), Storage::new(program));
+        let marked = mark(program, &storage, parser.bnf());
         let mut places: Vec<_> =
             marked.markers.values().map(|it| (it.production, it.child)).collect();
         places.sort_unstable();
@@ -38,7 +38,7 @@ impl Lr {
         };
         let table = (!places.is_empty()).then(|| Table::new(&marked.bnf, parser.limits()));
         let lr = match table.transpose() {
-            Ok(table) => Ok(Lr { layout, marked, table }),
+            Ok(table) => Ok(Lr { storage, marked, table }),
             Err(errors) => Err(match errors.first() {
                 Some(BuildError::Conflict(conflict)) => {
                     let is_involved =
@@ -61,14 +61,17 @@ impl Lr {
         parser: &Parser,
         input: Input,
         trace: Option<&mut Trace>,
-    ) -> Option<Outcome> {
-        let machine = Machine::new(program, &self.layout, input);
-        let mut run = Run { marked: &self.marked, machine, stack: Vec::new(), frames: Vec::new() };
+    ) -> Option<Record> {
+        let stacks = Stacks::new(program, &self.storage, input);
+        let mut parsing =
+            Parsing { marked: &self.marked, stacks, stack: Vec::new(), frames: Vec::new() };
         match trace {
-            Some(trace) => self.parse(parser, input.text, &mut Traced { run: &mut run, trace })?,
-            None => self.parse(parser, input.text, &mut run)?,
+            Some(trace) => {
+                self.parse(parser, input.text, &mut Traced { parsing: &mut parsing, trace })?
+            }
+            None => self.parse(parser, input.text, &mut parsing)?,
         }
-        Some(run.machine.into_outcome())
+        Some(parsing.stacks.into_record())
     }
 
     fn parse(&self, parser: &Parser, text: &str, sink: &mut impl Sink) -> Option<()> {
@@ -115,24 +118,24 @@ struct Stacked {
     base: ChildId,
 }
 
-struct Run<'a> {
+struct Parsing<'a> {
     marked: &'a Marked,
-    machine: Machine<'a>,
+    stacks: Stacks<'a>,
     stack: Vec<Stacked>,
     /// Where on the stack each production starts whose frame a marker has opened.
     frames: Vec<usize>,
 }
 
-impl Run<'_> {
+impl Parsing<'_> {
     /// Tells the entries of the topmost symbols which children they are. Returns where the first
     /// of those symbols is on the stack, and where its entries start.
     #[inline]
     fn label(&mut self, slots: &[Slot]) -> (usize, usize) {
         let start = self.stack.len() - slots.len();
-        let mut end = self.machine.entries.len();
+        let mut end = self.stacks.entries.len();
         for (stacked, slot) in self.stack[start..].iter_mut().zip(slots).rev() {
             if stacked.base != slot.child {
-                for entry in &mut self.machine.entries[stacked.entries..end] {
+                for entry in &mut self.stacks.entries[stacked.entries..end] {
                     entry.child.0 = entry.child.0 - stacked.base.0 + slot.child.0;
                 }
                 stacked.base = slot.child;
@@ -147,18 +150,18 @@ impl Run<'_> {
         let (start, entries) = self.label(&marker.prefix);
         if self.frames.last() != Some(&start) {
             self.frames.push(start);
-            self.machine.open(marker.production, entries);
+            self.stacks.open(marker.production, entries);
         }
-        self.machine.inherit(marker.child, marker.symbol);
+        self.stacks.inherit(marker.child, marker.symbol);
     }
 }
 
-impl Sink for Run<'_> {
+impl Sink for Parsing<'_> {
     #[inline]
     fn shift(&mut self, token: TokenId, range: TextRange) {
-        let entries = self.machine.entries.len();
+        let entries = self.stacks.entries.len();
         self.stack.push(Stacked { symbol: Symbol::Token(token), entries, base: ChildId(0) });
-        self.machine.shift(range);
+        self.stacks.shift(range);
     }
 
     fn reduce(&mut self, rule: bnf::RuleId) {
@@ -166,15 +169,15 @@ impl Sink for Run<'_> {
         let (start, entries) = self.label(&rule.slots);
         if rule.role == Role::Production {
             match self.frames.pop_if(|open| *open == start) {
-                Some(_) => self.machine.finish(),
-                None => self.machine.reduce(rule.production, entries),
+                Some(_) => self.stacks.finish(),
+                None => self.stacks.reduce(rule.production, entries),
             }
         } else if self.marked.markers.contains_key(&rule.head) {
             self.reduce_marker(rule.head);
         } else {
-            self.machine.place(entries);
+            self.stacks.place(entries);
             if rule.slots.iter().any(|slot| self.marked.is_marker(slot.symbol)) {
-                self.machine.unwind();
+                self.stacks.unwind();
             }
         }
         self.stack.truncate(start);
@@ -187,13 +190,13 @@ impl Sink for Run<'_> {
 }
 
 struct Traced<'r, 'a, 't> {
-    run: &'r mut Run<'a>,
+    parsing: &'r mut Parsing<'a>,
     trace: &'r mut Trace<'t>,
 }
 
 impl Traced<'_, '_, '_> {
     fn name(&self, symbol: Symbol) -> &str {
-        let (grammar, marked) = (self.run.machine.grammar, self.run.marked);
+        let (grammar, marked) = (self.parsing.stacks.grammar, self.parsing.marked);
         match symbol {
             Symbol::Token(token) => &grammar.syntax.tokens[token].name,
             _ if marked.is_marker(symbol) => "(marker)",
@@ -206,24 +209,24 @@ impl Traced<'_, '_, '_> {
     }
 
     fn show(&mut self, action: &str) {
-        let stack = trace::top(self.run.stack.iter(), |it| self.name(it.symbol).to_owned());
-        (self.trace)(&trace::step(action, &stack, &self.run.machine));
+        let stack = trace::top(self.parsing.stack.iter(), |it| self.name(it.symbol).to_owned());
+        (self.trace)(&trace::step(action, &stack, &self.parsing.stacks));
     }
 }
 
 impl Sink for Traced<'_, '_, '_> {
     fn shift(&mut self, token: TokenId, range: TextRange) {
-        self.run.shift(token, range);
+        self.parsing.shift(token, range);
         self.show(&format!("shift {}", self.name(Symbol::Token(token))));
     }
 
     fn reduce(&mut self, id: bnf::RuleId) {
-        self.run.reduce(id);
-        let (machine, rule) = (&self.run.machine, &self.run.marked.bnf.rules[id]);
-        self.show(&match (self.run.marked.markers.get(&rule.head), rule.role) {
-            (Some(marker), _) => format!("mark {}", trace::inherited(machine, marker.child)),
+        self.parsing.reduce(id);
+        let (stacks, rule) = (&self.parsing.stacks, &self.parsing.marked.bnf.rules[id]);
+        self.show(&match (self.parsing.marked.markers.get(&rule.head), rule.role) {
+            (Some(marker), _) => format!("mark {}", trace::inherited(stacks, marker.child)),
             (_, Role::Production) => {
-                format!("reduce {}", machine.grammar.productions[rule.production].display)
+                format!("reduce {}", stacks.grammar.productions[rule.production].display)
             }
             _ => format!("reduce {}", self.name(Symbol::Nonterminal(rule.head))),
         });

@@ -9,7 +9,7 @@ use tinsel_syntax::spec::Item;
 use typed_index_collections::TiVec;
 
 #[derive(Debug)]
-pub(super) struct Layout {
+pub(super) struct Storage {
     pub(super) inherited: TiVec<SymbolId, Vec<AttributeId>>,
     /// In the order of their cells on the value stack.
     pub(super) synthesized: TiVec<SymbolId, Vec<AttributeId>>,
@@ -31,15 +31,15 @@ pub(super) struct Ending {
     pub(super) is_relay: bool,
 }
 
-impl Layout {
-    pub(super) fn new(program: &Program) -> Layout {
+impl Storage {
+    pub(super) fn new(program: &Program) -> Storage {
         let grammar = program.grammar();
         let of_kind = |kind| -> TiVec<SymbolId, Vec<AttributeId>> {
             let is_wanted = |it: &AttributeId| grammar.attributes[*it].kind == kind;
             let select = |all: &[AttributeId]| all.iter().copied().filter(is_wanted).collect();
             grammar.symbols.iter().map(|symbol| select(&symbol.attributes)).collect()
         };
-        let mut layout = Layout {
+        let mut storage = Storage {
             inherited: of_kind(AttributeKind::Inherited),
             synthesized: of_kind(AttributeKind::Synthesized),
             register: (0..grammar.attributes.len()).collect(),
@@ -47,10 +47,10 @@ impl Layout {
             memo: grammar.rules.iter().map(|_| None).collect(),
         };
         for id in grammar.productions.keys() {
-            layout.add_production(program, id);
-            layout.share_registers(program, id);
+            storage.add_production(program, id);
+            storage.share_registers(program, id);
         }
-        layout
+        storage
     }
 
     fn add_production(&mut self, program: &Program, id: ProductionId) {

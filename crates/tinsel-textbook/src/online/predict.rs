@@ -1,10 +1,9 @@
 //! The LL(1) table. Options, choices and repetitions become helpers, the last right-recursive.
 
 use fixedbitset::FixedBitSet;
+use tinsel_analysis::{Note, Reason};
 use tinsel_grammar::{ChildId, Grammar, ProductionId, SymbolId, TokenId};
 use tinsel_syntax::spec::{Item, Repeat};
-
-use crate::reason::{Note, Reason};
 
 /// Something that a top-down parser has yet to find.
 #[derive(Clone, Debug)]

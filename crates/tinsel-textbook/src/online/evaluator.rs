@@ -1,4 +1,4 @@
-//! The machine's stacks as the tree that [`tinsel_rules::meaning`] reads.
+//! The stacks as the tree that [`tinsel_rules::meaning`] reads.
 //!
 //! Only the open production is in sight: its head, and the children parsed so far. The grammar is
 //! known to read nothing else.
@@ -13,8 +13,8 @@ use tinsel_rules::meaning::{
 };
 use tinsel_rules::{Attributed, Eval, NodeRef, Problem, Program, Report, Value, with_stack};
 
-use super::machine::{Cell, Machine};
-use super::outcome::Node;
+use super::record::Node;
+use super::stacks::{Cell, Stacks};
 
 /// A node as the open production sees it.
 #[derive(Clone, Copy, PartialEq)]
@@ -36,7 +36,7 @@ pub(super) enum Visible {
 
 const NO_TREE: &str = "a grammar whose rules need the tree is not evaluated while parsing";
 
-impl Machine<'_> {
+impl Stacks<'_> {
     #[inline]
     fn element(&self, entry: usize, index: Option<usize>) -> Element<Visible, usize> {
         match self.entries[entry].production {
@@ -62,7 +62,7 @@ impl Machine<'_> {
     fn synthesized(&mut self, entry: usize, attribute: AttributeId) -> Value {
         let entry = &self.entries[entry];
         let Some(production) = entry.production else { return Value::Unknown };
-        let all = &self.layout.synthesized[self.grammar.productions[production].head];
+        let all = &self.storage.synthesized[self.grammar.productions[production].head];
         let place = all.iter().position(|&it| it == attribute);
         self.receive(place.map_or(Cell::default(), |it| self.cells[entry.cells + it].clone()))
     }
@@ -71,13 +71,13 @@ impl Machine<'_> {
         let rule = match is_inherited {
             false => self.program.find_synthesized(self.frame().production, attribute),
             true if self.frames.len() == 1 => self.program.root_inherited(attribute),
-            true => return self.receive(self.registers[self.layout.register[attribute]].clone()),
+            true => return self.receive(self.registers[self.storage.register[attribute]].clone()),
         };
         rule.map_or(Value::Unknown, |rule| with_stack(|| self.evaluate(rule, None)))
     }
 }
 
-impl<'a> Tree<'a> for Machine<'a> {
+impl<'a> Tree<'a> for Stacks<'a> {
     type Node = Visible;
     /// Its place on the value stack.
     type Token = usize;
@@ -91,17 +91,17 @@ impl<'a> Tree<'a> for Machine<'a> {
         Some(Visible::Named(reference))
     }
 
-    /// From now on the node has a record in the outcome.
+    /// From now on the node is in the record.
     fn reference(&mut self, node: Visible) -> NodeRef {
         match node {
             Visible::Head => self.this(),
             Visible::Named(name) => name,
             Visible::Parsed { entry: place, .. } => {
                 let (production, entry) = (self.production_id(node), &mut self.entries[place]);
-                let record = || self.outcome.add(Node::new(production, entry.range, entry.steps));
+                let record = || self.record.add(Node::new(production, entry.range, entry.steps));
                 let name = entry.node.unwrap_or_else(record);
                 entry.node = Some(name);
-                self.outcome.nodes[name.0 as usize].entry = Some(place);
+                self.record.nodes[name.0 as usize].entry = Some(place);
                 name
             }
             Visible::Coming { .. } => unreachable!("{NO_TREE}"),
@@ -112,14 +112,14 @@ impl<'a> Tree<'a> for Machine<'a> {
     fn production_id(&self, node: Visible) -> ProductionId {
         match node {
             Visible::Head => self.frame().production,
-            Visible::Named(name) => self.outcome.production(name),
+            Visible::Named(name) => self.record.production(name),
             Visible::Parsed { entry, .. } => self.entries[entry].production.expect("it is a node"),
             Visible::Coming { .. } => unreachable!("{NO_TREE}"),
         }
     }
 
     fn compare(&self, a: NodeRef, b: NodeRef) -> Ordering {
-        self.outcome.compare(a, b)
+        self.record.compare(a, b)
     }
 
     #[inline]
@@ -172,7 +172,7 @@ impl<'a> Tree<'a> for Machine<'a> {
 
     fn keep_token(&mut self, _: Visible, child: ChildId, index: usize, entry: usize) {
         let owner = self.this();
-        self.outcome.tokens.insert((owner, child, index), self.entries[entry].range);
+        self.record.tokens.insert((owner, child, index), self.entries[entry].range);
     }
 
     /// A text with a syntax error is evaluated on its tree instead.
@@ -205,12 +205,12 @@ impl<'a> Tree<'a> for Machine<'a> {
     }
 }
 
-impl<'a> Evaluator<'a> for Machine<'a> {
+impl<'a> Evaluator<'a> for Stacks<'a> {
     #[inline]
     fn attribute(&mut self, node: Visible, attribute: AttributeId, _: &[Value]) -> Eval {
         let is_inherited = self.grammar.attributes[attribute].kind == AttributeKind::Inherited;
         let node = match node {
-            Visible::Named(name) => match self.outcome.node(name).entry {
+            Visible::Named(name) => match self.record.node(name).entry {
                 Some(entry) if self.frame().node != Some(name) => {
                     Visible::Parsed { entry, index: None }
                 }
@@ -248,7 +248,7 @@ impl<'a> Evaluator<'a> for Machine<'a> {
     }
 
     fn report(&mut self, report: Report) {
-        self.outcome.problems.push(Problem::Report(report));
+        self.record.problems.push(Problem::Report(report));
     }
 
     /// No rule reads the collection.

@@ -5,18 +5,16 @@
 //! still evaluates on demand what no order covers: the calls of a parameterized attribute, a chain's
 //! way past a syntax error and, for `topological`, references, collections, built trees and cycles.
 
-pub(crate) mod plan;
-
+use tinsel_analysis::Finding;
+use tinsel_analysis::analysis::classes::{Classes, Test};
+use tinsel_analysis::analysis::passes::Direction;
+use tinsel_analysis::derivation::{Child, Derivation, NodeId};
+use tinsel_analysis::plain::{Plain, VertexKind};
+use tinsel_analysis::plan::{self, Action, Plan};
+use tinsel_analysis::{Names, Reason};
 use tinsel_grammar::{Grammar, Target};
+use tinsel_once::{Once, Trace, Tracer};
 use tinsel_rules::{Attributed, NodeRef};
-
-use self::plan::{Action, Plan};
-use crate::analysis::classes::{Classes, Test};
-use crate::analysis::passes::Direction;
-use crate::derivation::{Child, Derivation, NodeId};
-use crate::plain::{Plain, VertexKind};
-use crate::reason::{Names, Reason};
-use crate::{Finding, Once, Trace, Tracer};
 
 #[derive(Debug)]
 pub struct Schedule {
@@ -77,11 +75,11 @@ impl Schedule {
             self.is_complete_and_sorted(&derivation) || derivation.graph().cycle().is_some()
         );
         let trace = trace.map(|it| (it, Tracer::new(&grammar, once, once.tree().text(root))));
-        let mut run =
-            Run { schedule: self, grammar: &grammar, once, derivation: &derivation, trace };
+        let mut follower =
+            Follower { schedule: self, grammar: &grammar, once, derivation: &derivation, trace };
         self.follow(&derivation, |event| match event {
-            Event::Visit(node, visit) => run.visit(node, visit),
-            Event::Compute(node, vertex) => run.compute(node, vertex),
+            Event::Visit(node, visit) => follower.visit(node, visit),
+            Event::Compute(node, vertex) => follower.compute(node, vertex),
         });
     }
 
@@ -127,7 +125,7 @@ impl Schedule {
     }
 }
 
-struct Run<'a, 'o, 't> {
+struct Follower<'a, 'o, 't> {
     schedule: &'a Schedule,
     grammar: &'a Grammar,
     once: &'a Once<'o>,
@@ -135,7 +133,7 @@ struct Run<'a, 'o, 't> {
     trace: Option<(&'a mut Trace<'t>, Tracer<'a>)>,
 }
 
-impl Run<'_, '_, '_> {
+impl Follower<'_, '_, '_> {
     fn visit(&mut self, node: NodeId, visit: usize) {
         let Some((trace, tracer)) = &mut self.trace else { return };
         let (id, top) = (self.derivation.production(node).0, self.schedule.plain.top);

@@ -1,9 +1,9 @@
 //! One line for each step of a parser: what it did, its stack, and the value stack.
 
 use tinsel_grammar::{AttributeId, ChildId};
-
-use super::machine::{Cell, Entry, Machine};
 use tinsel_once::show;
+
+use super::stacks::{Cell, Entry, Stacks};
 
 /// How many items of a stack are shown, so that the trace of a deep parse is not quadratic.
 const DEPTH: usize = 12;
@@ -12,8 +12,8 @@ pub(super) fn heading() -> String {
     columns("action", "parse stack", "value stack")
 }
 
-pub(super) fn step(action: &str, stack: &str, machine: &Machine) -> String {
-    columns(action, stack, &top(machine.entries.iter(), |it| entry(machine, it)))
+pub(super) fn step(action: &str, stack: &str, stacks: &Stacks) -> String {
+    columns(action, stack, &top(stacks.entries.iter(), |it| entry(stacks, it)))
 }
 
 fn columns(action: &str, stack: &str, values: &str) -> String {
@@ -31,31 +31,31 @@ pub(super) fn top<T>(
 }
 
 /// A child of the open production that has just inherited.
-pub(super) fn inherited(machine: &Machine, child: ChildId) -> String {
-    let child = &machine.grammar.productions[machine.frame().production].children[child];
-    let attributes = child.symbol.iter().flat_map(|&symbol| &machine.layout.inherited[symbol]);
-    let cells = attributes.map(|&it| (it, &machine.registers[machine.layout.register[it]]));
-    node(machine, &child.name, cells)
+pub(super) fn inherited(stacks: &Stacks, child: ChildId) -> String {
+    let child = &stacks.grammar.productions[stacks.frame().production].children[child];
+    let attributes = child.symbol.iter().flat_map(|&symbol| &stacks.storage.inherited[symbol]);
+    let cells = attributes.map(|&it| (it, &stacks.registers[stacks.storage.register[it]]));
+    node(stacks, &child.name, cells)
 }
 
-fn entry(machine: &Machine, entry: &Entry) -> String {
+fn entry(stacks: &Stacks, entry: &Entry) -> String {
     let Some(production) = entry.production else {
-        let text = tinsel_rules::Value::token_text(&machine.input.text[entry.range]);
-        return show(machine.grammar, &machine.outcome, &text);
+        let text = tinsel_rules::Value::token_text(&stacks.input.text[entry.range]);
+        return show(stacks.grammar, &stacks.record, &text);
     };
-    let head = machine.grammar.productions[production].head;
-    let cells = machine.layout.synthesized[head].iter().copied().zip(&machine.cells[entry.cells..]);
-    node(machine, &machine.grammar.symbols[head].name, cells)
+    let head = stacks.grammar.productions[production].head;
+    let cells = stacks.storage.synthesized[head].iter().copied().zip(&stacks.cells[entry.cells..]);
+    node(stacks, &stacks.grammar.symbols[head].name, cells)
 }
 
 fn node<'a>(
-    machine: &Machine,
+    stacks: &Stacks,
     name: &str,
     cells: impl Iterator<Item = (AttributeId, &'a Cell)>,
 ) -> String {
     let attribute = |(id, cell): (AttributeId, &Cell)| {
-        let value = show(machine.grammar, &machine.outcome, &cell.value);
-        format!("{}={value}", machine.grammar.attributes[id].name)
+        let value = show(stacks.grammar, &stacks.record, &cell.value);
+        format!("{}={value}", stacks.grammar.attributes[id].name)
     };
     match cells.map(attribute).collect::<Vec<_>>().join(", ") {
         attributes if attributes.is_empty() => name.to_owned(),

@@ -1,18 +1,18 @@
 //! Evaluation during a top-down parse: a predictive parser with a stack of its own.
 
 use tinsel_grammar::{ChildId, Grammar, SymbolId, TokenId};
+use tinsel_once::Trace;
 use tinsel_rules::Program;
 use tinsel_syntax::{Parser, TextRange};
 
-use super::layout::Layout;
-use super::machine::Machine;
 use super::predict::{Goal, Predictions};
-use super::{Input, Outcome, trace};
-use crate::Trace;
+use super::stacks::Stacks;
+use super::storage::Storage;
+use super::{Input, Record, trace};
 
 #[derive(Debug)]
 pub(crate) struct Ll {
-    layout: Layout,
+    storage: Storage,
     predictions: Predictions,
 }
 
@@ -30,7 +30,7 @@ static START: Goal = Goal::Node(ChildId(0), SymbolId(0));
 impl Ll {
     /// The grammar must be L-attributed.
     pub(crate) fn new(program: &Program, predictions: Predictions) -> Ll {
-        Ll { layout: Layout::new(program), predictions }
+        Ll { storage: Storage::new(program), predictions }
     }
 
     /// `None` if the text has a syntax error, or passes one of the parser's limits.
@@ -40,50 +40,50 @@ impl Ll {
         parser: &Parser,
         input: Input,
         trace: Option<&mut Trace>,
-    ) -> Option<Outcome> {
-        let machine = Machine::new(program, &self.layout, input);
+    ) -> Option<Record> {
+        let stacks = Stacks::new(program, &self.storage, input);
         let tasks = vec![Task::Find(&START)];
-        let mut run = Run { predictions: &self.predictions, machine, tasks, trace };
+        let mut parsing = Parsing { predictions: &self.predictions, stacks, tasks, trace };
         let mut tokens = parser.lex(input.text);
         let mut next = tokens.next().transpose().ok()?;
-        while let Some(task) = run.tasks.pop() {
+        while let Some(task) = parsing.tasks.pop() {
             let lookahead = next.map(|(token, _)| token);
             match task {
                 Task::Find(&Goal::Token(child, ref wanted)) => {
-                    run.shift(child, next.filter(|(token, _)| wanted.contains(token))?);
+                    parsing.shift(child, next.filter(|(token, _)| wanted.contains(token))?);
                     next = tokens.next().transpose().ok()?;
                 }
                 Task::Find(goal @ &Goal::Node(child, symbol)) => {
-                    run.open(goal, child, symbol, lookahead)?
+                    parsing.open(goal, child, symbol, lookahead)?
                 }
-                Task::Find(&Goal::Helper(helper)) => run.expand(helper, lookahead)?,
+                Task::Find(&Goal::Helper(helper)) => parsing.expand(helper, lookahead)?,
                 Task::Find(&Goal::Stretch(helper)) => {
-                    run.tasks.push(Task::Place(run.machine.entries.len()));
-                    run.expand(helper, lookahead)?;
+                    parsing.tasks.push(Task::Place(parsing.stacks.entries.len()));
+                    parsing.expand(helper, lookahead)?;
                 }
-                Task::Finish(child) => run.finish(child),
-                Task::Place(start) => run.machine.place(start),
+                Task::Finish(child) => parsing.finish(child),
+                Task::Place(start) => parsing.stacks.place(start),
             }
-            if run.machine.frames.len() > parser.limits().nesting {
+            if parsing.stacks.frames.len() > parser.limits().nesting {
                 return None;
             }
         }
-        next.is_none().then(|| run.machine.into_outcome())
+        next.is_none().then(|| parsing.stacks.into_record())
     }
 }
 
-struct Run<'a, 't> {
+struct Parsing<'a, 't> {
     predictions: &'a Predictions,
-    machine: Machine<'a>,
+    stacks: Stacks<'a>,
     tasks: Vec<Task<'a>>,
     trace: Option<&'a mut Trace<'t>>,
 }
 
-impl<'a> Run<'a, '_> {
+impl<'a> Parsing<'a, '_> {
     fn shift(&mut self, child: ChildId, (token, range): (TokenId, TextRange)) {
-        self.machine.shift(range);
+        self.stacks.shift(range);
         self.label(child);
-        self.show(|machine| format!("match {}", machine.grammar.syntax.tokens[token].name));
+        self.show(|stacks| format!("match {}", stacks.grammar.syntax.tokens[token].name));
     }
 
     fn open(
@@ -95,17 +95,17 @@ impl<'a> Run<'a, '_> {
     ) -> Option<()> {
         let rule = self.predictions.predict(symbol.into(), next)?;
         let is_root = self.tasks.is_empty();
-        if !is_root && !self.machine.layout.inherited[symbol].is_empty() {
-            self.machine.inherit(child, symbol);
+        if !is_root && !self.stacks.storage.inherited[symbol].is_empty() {
+            self.stacks.inherit(child, symbol);
             self.tasks.push(Task::Find(goal));
-            self.show(|machine| format!("inherit {}", trace::inherited(machine, child)));
+            self.show(|stacks| format!("inherit {}", trace::inherited(stacks, child)));
             self.tasks.pop();
         }
-        self.machine.open(rule.production, self.machine.entries.len());
+        self.stacks.open(rule.production, self.stacks.entries.len());
         self.tasks.push(Task::Finish(child));
         self.tasks.extend(rule.goals.iter().rev().map(Task::Find));
-        self.show(|machine| {
-            format!("expand {}", machine.grammar.productions[rule.production].display)
+        self.show(|stacks| {
+            format!("expand {}", stacks.grammar.productions[rule.production].display)
         });
         Some(())
     }
@@ -117,22 +117,22 @@ impl<'a> Run<'a, '_> {
     }
 
     fn finish(&mut self, child: ChildId) {
-        let production = self.machine.frame().production;
-        self.machine.finish();
+        let production = self.stacks.frame().production;
+        self.stacks.finish();
         self.label(child);
-        self.show(|machine| format!("finish {}", machine.grammar.productions[production].display));
+        self.show(|stacks| format!("finish {}", stacks.grammar.productions[production].display));
     }
 
     fn label(&mut self, child: ChildId) {
-        let top = self.machine.entries.len() - 1;
-        self.machine.entries[top].child = child;
+        let top = self.stacks.entries.len() - 1;
+        self.stacks.entries[top].child = child;
     }
 
     #[inline]
-    fn show(&mut self, action: impl FnOnce(&Machine) -> String) {
+    fn show(&mut self, action: impl FnOnce(&Stacks) -> String) {
         if let Some(trace) = &mut self.trace {
-            let stack = trace::top(self.tasks.iter(), |&task| name(self.machine.grammar, task));
-            trace(&trace::step(&action(&self.machine), &stack, &self.machine));
+            let stack = trace::top(self.tasks.iter(), |&task| name(self.stacks.grammar, task));
+            trace(&trace::step(&action(&self.stacks), &stack, &self.stacks));
         }
     }
 }

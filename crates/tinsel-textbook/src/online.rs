@@ -1,31 +1,32 @@
 //! The strategies that evaluate while they parse and build no tree: `ll` and `lr`.
 //!
-//! Both drive one [`machine`]. Neither recovers from a syntax error: the caller then evaluates the
+//! Both drive the same [`stacks`]. Neither recovers from a syntax error: the caller then evaluates the
 //! text on the tree of the tolerant parser.
 
 mod evaluator;
-mod layout;
 mod ll;
 pub(crate) mod lr;
-mod machine;
 mod markers;
-mod outcome;
 pub(crate) mod predict;
+mod record;
+mod stacks;
+mod storage;
 mod trace;
 
+use tinsel_analysis::Finding;
+use tinsel_analysis::analysis::classes::Classes;
+use tinsel_analysis::plain::{Plain, Production, SlotKind};
+use tinsel_analysis::reads::Read;
+use tinsel_analysis::{Names, Note, Reason};
 use tinsel_grammar::{AttributeKind, Cardinality, ChildId, Grammar, RuleId};
+use tinsel_once::{Externs, Trace};
 use tinsel_rules::Program;
 use tinsel_syntax::Parser;
 
 use self::ll::Ll;
 use self::lr::Lr;
-pub use self::outcome::Outcome;
 use self::predict::Predictions;
-use crate::analysis::classes::Classes;
-use crate::plain::{Plain, Production, SlotKind};
-use crate::reads::Read;
-use crate::reason::{Names, Note, Reason};
-use crate::{Externs, Finding, Trace};
+pub use self::record::Record;
 
 #[derive(Clone, Copy)]
 pub struct Input<'a> {
@@ -63,7 +64,7 @@ impl Online {
         parser: &Parser,
         input: Input,
         mut trace: Option<&mut Trace>,
-    ) -> Option<Outcome> {
+    ) -> Option<Record> {
         if let Some(trace) = &mut trace {
             trace(&trace::heading());
         }

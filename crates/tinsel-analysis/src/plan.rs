@@ -4,23 +4,23 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
+use tinsel_graph::Digraph;
 use typed_index_collections::TiVec;
 
 use crate::analysis::partition::Partitions;
 use crate::analysis::passes::{Direction, Passes};
-use crate::graph::Digraph;
 use crate::plain::{Plain, Prod, Production, SlotKind};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Action {
+pub enum Action {
     Compute(usize),
     Visit { slot: usize, visit: usize },
 }
 
 /// The actions of each visit to a node of each production.
-pub(crate) type Plan = TiVec<Prod, Vec<Vec<Action>>>;
+pub type Plan = TiVec<Prod, Vec<Vec<Action>>>;
 
-pub(crate) fn for_visits(plain: &Plain, partitions: &Partitions) -> Plan {
+pub fn for_visits(plain: &Plain, partitions: &Partitions) -> Plan {
     plain.productions.iter().map(|production| visit_sequence(production, partitions)).collect()
 }
 
@@ -72,7 +72,7 @@ fn is_work(production: &Production, action: Action) -> bool {
 
 /// Kahn's algorithm, taking of the ready vertices the one of least rank. It leaves out those that
 /// wait on a cycle.
-pub(crate) fn sort(graph: &Digraph, rank: impl Fn(usize) -> usize) -> Vec<usize> {
+pub fn sort(graph: &Digraph, rank: impl Fn(usize) -> usize) -> Vec<usize> {
     let mut waiting = vec![0u32; graph.len()];
     graph.edges().for_each(|(_, to)| waiting[to] += 1);
     let entry = |vertex| Reverse((rank(vertex), vertex));
@@ -91,7 +91,7 @@ pub(crate) fn sort(graph: &Digraph, rank: impl Fn(usize) -> usize) -> Vec<usize>
     order
 }
 
-pub(crate) fn for_passes(plain: &Plain, passes: &Passes) -> Plan {
+pub fn for_passes(plain: &Plain, passes: &Passes) -> Plan {
     plain.productions.iter().map(|production| pass_sequence(production, passes)).collect()
 }
 

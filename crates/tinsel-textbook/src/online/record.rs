@@ -12,7 +12,7 @@ use tinsel_syntax::{TextRange, TextSize};
 /// The root's attributes, the problems, and the few nodes and tokens that rules have named. No node
 /// has a parent or parts, and only the root has values.
 #[derive(Debug)]
-pub struct Outcome {
+pub struct Record {
     pub(super) root: NodeRef,
     pub(super) values: Vec<(AttributeId, Value)>,
     pub(super) problems: Vec<Problem>,
@@ -38,10 +38,10 @@ impl Node {
     }
 }
 
-impl Outcome {
+impl Record {
     /// The first node stands for the root until that is parsed.
-    pub(super) fn new(production: ProductionId) -> Outcome {
-        Outcome {
+    pub(super) fn new(production: ProductionId) -> Record {
+        Record {
             root: NodeRef(0),
             values: Vec::new(),
             problems: Vec::new(),
@@ -82,7 +82,7 @@ impl Outcome {
     }
 }
 
-impl Attributed for Outcome {
+impl Attributed for Record {
     fn production(&self, node: NodeRef) -> ProductionId {
         self.node(node).production
     }

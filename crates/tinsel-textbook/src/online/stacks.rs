@@ -15,8 +15,8 @@ use tinsel_syntax::{TextRange, TextSize};
 
 use super::Input;
 use super::evaluator::Visible;
-use super::layout::Layout;
-use super::outcome::{Node, Outcome};
+use super::record::{Node, Record};
+use super::storage::Storage;
 
 /// A value, with the fault that its reader takes over.
 #[derive(Clone, Default)]
@@ -52,16 +52,16 @@ pub(super) struct Frame {
     elements: SmallVec<[(ChildId, u32); 2]>,
 }
 
-pub(super) struct Machine<'a> {
+pub(super) struct Stacks<'a> {
     pub(super) program: &'a Program,
     pub(super) grammar: &'a Grammar,
-    pub(super) layout: &'a Layout,
+    pub(super) storage: &'a Storage,
     pub(super) input: Input<'a>,
     pub(super) entries: Vec<Entry>,
     pub(super) cells: Vec<Cell>,
     pub(super) registers: Vec<Cell>,
     pub(super) frames: Vec<Frame>,
-    pub(super) outcome: Outcome,
+    pub(super) record: Record,
     /// That of the cell that is being computed.
     fault: FirstFault<Rc<Fault>>,
     trail: Vec<(usize, Cell)>,
@@ -73,19 +73,19 @@ pub(super) struct Machine<'a> {
     end_of_last_token: TextSize,
 }
 
-impl<'a> Machine<'a> {
-    pub(super) fn new(program: &'a Program, layout: &'a Layout, input: Input<'a>) -> Machine<'a> {
+impl<'a> Stacks<'a> {
+    pub(super) fn new(program: &'a Program, storage: &'a Storage, input: Input<'a>) -> Stacks<'a> {
         let grammar = program.grammar();
-        let mut machine = Machine {
+        let mut stacks = Stacks {
             program,
             grammar,
-            layout,
+            storage,
             input,
             entries: Vec::new(),
             cells: Vec::new(),
             registers: vec![Cell::default(); grammar.attributes.len()],
             frames: Vec::new(),
-            outcome: Outcome::new(grammar.symbols[SymbolId(0)].productions[0]),
+            record: Record::new(grammar.symbols[SymbolId(0)].productions[0]),
             fault: FirstFault::default(),
             trail: Vec::new(),
             memos: Vec::new(),
@@ -93,17 +93,17 @@ impl<'a> Machine<'a> {
             clock: 0,
             end_of_last_token: 0.into(),
         };
-        machine.inherit_defaults();
-        machine
+        stacks.inherit_defaults();
+        stacks
     }
 
     /// The frame that runs the root's defaults stays at the bottom, and stands for the root.
     fn inherit_defaults(&mut self) {
-        self.open(self.outcome.nodes[0].production, 0);
+        self.open(self.record.nodes[0].production, 0);
         self.frames[0].node = Some(NodeRef(0));
-        for &attribute in &self.layout.inherited[SymbolId(0)] {
+        for &attribute in &self.storage.inherited[SymbolId(0)] {
             let Some(rule) = self.program.root_inherited(attribute) else { continue };
-            self.registers[self.layout.register[attribute]] =
+            self.registers[self.storage.register[attribute]] =
                 self.cell(|it| it.evaluate(rule, None));
         }
     }
@@ -131,7 +131,7 @@ impl<'a> Machine<'a> {
     #[inline]
     pub(super) fn open(&mut self, production: ProductionId, entries: usize) {
         let (memos, trail) = (self.memos.len(), self.trail.len());
-        self.memos.resize_with(memos + self.layout.productions[production].memos, || None);
+        self.memos.resize_with(memos + self.storage.productions[production].memos, || None);
         let elements = SmallVec::new();
         self.frames.push(Frame { production, entries, memos, trail, node: None, elements });
     }
@@ -160,13 +160,13 @@ impl<'a> Machine<'a> {
     pub(super) fn inherit(&mut self, child: ChildId, symbol: SymbolId) {
         self.unwind();
         let node = Visible::Coming { child, index: self.next_element(child) };
-        let attributes = &self.layout.inherited[symbol];
+        let attributes = &self.storage.inherited[symbol];
         for &attribute in attributes {
             let cell = self.cell(|it| it.inherited(node, child, attribute));
             self.results.push(cell);
         }
         for (&attribute, cell) in attributes.iter().zip(self.results.drain(..)) {
-            let register = self.layout.register[attribute];
+            let register = self.storage.register[attribute];
             self.trail.push((register, std::mem::replace(&mut self.registers[register], cell)));
         }
     }
@@ -184,7 +184,7 @@ impl<'a> Machine<'a> {
     /// Opens and finishes a production at once.
     #[inline]
     pub(super) fn reduce(&mut self, production: ProductionId, entries: usize) {
-        if !self.layout.productions[production].is_relay {
+        if !self.storage.productions[production].is_relay {
             self.open(production, entries);
             return self.finish();
         }
@@ -197,7 +197,7 @@ impl<'a> Machine<'a> {
     pub(super) fn finish(&mut self) {
         self.unwind();
         let &Frame { production, entries, memos, .. } = self.frame();
-        let ending = &self.layout.productions[production];
+        let ending = &self.storage.productions[production];
         for &rule in &ending.checks {
             self.cell(|it| it.evaluate(rule, None));
         }
@@ -207,7 +207,7 @@ impl<'a> Machine<'a> {
         }
         let (range, first, node) = (self.range(), self.first_step(), self.frame().node);
         if let Some(node) = node {
-            self.outcome.finish(node, Node::new(production, range, (first, self.clock)));
+            self.record.finish(node, Node::new(production, range, (first, self.clock)));
         }
         self.place(entries);
         if let Some(first) = self.entries.get(entries) {
@@ -227,7 +227,7 @@ impl<'a> Machine<'a> {
         let entries = &mut self.entries[start..];
         let Some(count @ 1..) = entries.iter().position(|it| !it.range.is_empty()) else { return };
         let text = entries[count].range.start();
-        self.outcome.move_empty(entries[0].steps.0..entries[count].steps.0, text);
+        self.record.move_empty(entries[0].steps.0..entries[count].steps.0, text);
         entries[..count].iter_mut().for_each(|entry| entry.range = TextRange::empty(text));
     }
 
@@ -257,7 +257,7 @@ impl<'a> Machine<'a> {
         }
         // It ends after all that is finished, and before the frames below it.
         let steps = (self.first_step(), u64::MAX - self.frames.len() as u64);
-        let node = self.outcome.add(Node::new(self.frame().production, self.range(), steps));
+        let node = self.record.add(Node::new(self.frame().production, self.range(), steps));
         *self.frame_mut().node.insert(node)
     }
 
@@ -287,7 +287,7 @@ impl<'a> Machine<'a> {
             }
             Shape::Computed => {}
         }
-        let cell = match self.layout.memo[rule].map(|place| self.frame().memos + place) {
+        let cell = match self.storage.memo[rule].map(|place| self.frame().memos + place) {
             None => self.run(rule, element),
             Some(memo) if let Some(cell) = &self.memos[memo] => cell.clone(),
             Some(memo) => {
@@ -312,23 +312,23 @@ impl<'a> Machine<'a> {
             program.is_forced(rule) || matches!(self.grammar.rules[rule].target, Target::Condition)
         };
         if let Some(fault) = cell.fault.take_if(|_| is_reported()) {
-            self.outcome.problems.push(Problem::Fault(Rc::unwrap_or_clone(fault)));
+            self.record.problems.push(Problem::Fault(Rc::unwrap_or_clone(fault)));
         }
         cell
     }
 
     /// Call it once the start symbol is finished.
-    pub(super) fn into_outcome(mut self) -> Outcome {
+    pub(super) fn into_record(mut self) -> Record {
         let Entry { production: Some(production), range, steps, node, .. } = self.entries[0] else {
             unreachable!("the start symbol is a nonterminal")
         };
-        self.outcome.nodes[0] = Node::new(production, range, steps);
-        self.outcome.root = node.unwrap_or(NodeRef(0));
-        let inherited = self.layout.inherited[SymbolId(0)].iter();
-        let inherited = inherited.map(|&it| (it, &self.registers[self.layout.register[it]]));
-        let synthesized = self.layout.synthesized[SymbolId(0)].iter().copied().zip(&self.cells);
-        self.outcome.values =
+        self.record.nodes[0] = Node::new(production, range, steps);
+        self.record.root = node.unwrap_or(NodeRef(0));
+        let inherited = self.storage.inherited[SymbolId(0)].iter();
+        let inherited = inherited.map(|&it| (it, &self.registers[self.storage.register[it]]));
+        let synthesized = self.storage.synthesized[SymbolId(0)].iter().copied().zip(&self.cells);
+        self.record.values =
             inherited.chain(synthesized).map(|(it, cell)| (it, cell.value.clone())).collect();
-        self.outcome
+        self.record
     }
 }

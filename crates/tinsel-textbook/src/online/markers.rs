@@ -12,7 +12,7 @@ use tinsel_rules::Program;
 use tinsel_syntax::bnf::{self, Bnf, Nonterminal, NonterminalId, Role, Slot, Symbol};
 use typed_index_collections::TiVec;
 
-use super::layout::Layout;
+use super::storage::Storage;
 
 #[derive(Debug)]
 pub(super) struct Marked {
@@ -36,13 +36,13 @@ pub(super) struct Marker {
     pub(super) symbol: SymbolId,
 }
 
-pub(super) fn mark(program: &Program, layout: &Layout, original: &Bnf) -> Marked {
+pub(super) fn mark(program: &Program, storage: &Storage, original: &Bnf) -> Marked {
     let mut rules_of: TiVec<NonterminalId, _> =
         vec![Vec::new(); original.nonterminals.len()].into();
     original.rules.iter().for_each(|rule| rules_of[rule.head].push(rule));
     let mut marking = Marking {
         program,
-        layout,
+        storage,
         rules_of,
         marked: Marked { bnf: original.clone(), markers: FxHashMap::default() },
         added: FxHashMap::default(),
@@ -66,7 +66,7 @@ struct Place {
 
 struct Marking<'a> {
     program: &'a Program,
-    layout: &'a Layout,
+    storage: &'a Storage,
     rules_of: TiVec<NonterminalId, Vec<&'a bnf::Rule>>,
     marked: Marked,
     /// The marker before a symbol, or the marked copy of a helper, at each place.
@@ -116,17 +116,17 @@ impl Marking<'_> {
     }
 
     fn needs_marker(&self, place: &Place, child: ChildId, symbol: SymbolId) -> bool {
-        let (program, layout) = (self.program, self.layout);
+        let (program, storage) = (self.program, self.storage);
         let follows_marker = place.prefix.iter().any(|slot| self.marked.is_marker(slot.symbol));
-        layout.inherited[symbol].iter().any(|&attribute| {
+        storage.inherited[symbol].iter().any(|&attribute| {
             let rule = program.inherited(place.production, child, attribute);
             let follows_element = match &program.grammar().rules[rule].target {
                 Target::Thread(children, _) => place.is_later || children[0] != child,
                 _ => false,
             };
-            let source = layout.copied(program, place.production, child, attribute);
+            let source = storage.copied(program, place.production, child, attribute);
             let is_there =
-                source.is_some_and(|it| layout.register[it] == layout.register[attribute]);
+                source.is_some_and(|it| storage.register[it] == storage.register[attribute]);
             follows_marker || follows_element || !is_there
         })
     }

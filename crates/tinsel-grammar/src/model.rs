@@ -204,6 +204,8 @@ pub struct Adt {
     pub name: String,
     /// A struct has one variant, of its own name, with named fields.
     pub is_struct: bool,
+    /// An `extern type` has no variants. Its values are the host's.
+    pub is_extern: bool,
     pub variants: TiVec<VariantId, Variant>,
 }
 

@@ -20,6 +20,6 @@ pub use program::{Completion, ComponentId, Environment, Program, Reads, Shape};
 pub use report::{Change, Offer, Place, Report};
 pub use show::{Show, rule_name};
 pub use tinsel_value::{
-    BigRational, Failure, Fault, FaultKind, Fingerprints, Fold, Limits, NodeOrder, NodeRef, Nodes,
-    Term, TermPart, Text, Token, Value, View, fixpoint, with_stack,
+    BigRational, External, Failure, Fault, FaultKind, Fingerprints, Fold, Limits, NodeOrder,
+    NodeRef, Nodes, Term, TermPart, Text, Token, Value, View, fixpoint, with_stack,
 };

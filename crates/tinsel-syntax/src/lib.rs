@@ -36,4 +36,4 @@ pub use crate::parse::{Parse, Reparsed};
 pub use crate::parser::Parser;
 pub use crate::run::Sink;
 pub use crate::text::{Position, Text, Unit};
-pub use crate::tree::{Part, RunContext, release};
+pub use crate::tree::{ElementClass, Part, RunContext, release};

@@ -1,6 +1,7 @@
 //! A text that can be edited, and its lines and columns, all in logarithmic time.
 
 use std::borrow::Cow;
+use std::sync::LazyLock;
 
 use ropey::Rope;
 use rowan::{TextRange, TextSize};
@@ -40,16 +41,42 @@ pub(crate) struct LineStart {
 
 /// A text with its line index. LF, CRLF and a lone CR each end a line. Clones share their storage.
 #[derive(Clone, Debug)]
-pub struct Text(Rope);
+pub struct Text {
+    rope: Rope,
+    /// Cargo unites the features of a crate's users, so a host that depends on ropey can make it end
+    /// lines at form feeds and the like. If the text has had any, this is a copy with those
+    /// [masked](mask), and lines are counted in it.
+    masked: Option<Rope>,
+}
+
+/// What ropey's feature `unicode_lines` adds to LF and CR.
+const OTHER_BREAKS: [char; 5] = ['\x0b', '\x0c', '\u{85}', '\u{2028}', '\u{2029}'];
+
+static ROPEY_HAS_OTHER_BREAKS: LazyLock<bool> =
+    LazyLock::new(|| cfg!(test) || Rope::from_str("\x0c").len_lines() > 1);
+
+fn needs_mask(text: &str) -> bool {
+    *ROPEY_HAS_OTHER_BREAKS && text.contains(OTHER_BREAKS)
+}
+
+/// Replaces each of the [`OTHER_BREAKS`] with a character of the same length that ends no line.
+fn mask(text: &str) -> String {
+    let stand_in = |char: char| ['_', 'é', '€'][char.len_utf8() - 1];
+    text.chars().map(|it| if OTHER_BREAKS.contains(&it) { stand_in(it) } else { it }).collect()
+}
 
 impl Text {
     pub fn new(text: &str) -> Text {
-        Text(Rope::from_str(text))
+        Text { rope: text.into(), masked: needs_mask(text).then(|| mask(text).into()) }
+    }
+
+    fn lines(&self) -> &Rope {
+        self.masked.as_ref().unwrap_or(&self.rope)
     }
 
     /// An offset past the end is that end, and one inside a character is its start.
     pub fn position(&self, offset: TextSize) -> Position {
-        let rope = &self.0;
+        let rope = self.lines();
         let char = rope.byte_to_char(usize::from(offset).min(self.len()));
         let line = rope.char_to_line(char);
         let before = rope.slice(rope.line_to_char(line)..char);
@@ -63,7 +90,7 @@ impl Text {
 
     /// A column past the line's end is that end. `None` if there is no such line.
     pub fn offset(&self, line: u32, column: u32, unit: Unit) -> Option<TextSize> {
-        let text = self.0.get_line(line as usize)?;
+        let text = self.lines().get_line(line as usize)?;
         let line_break =
             text.chars_at(text.len_chars()).reversed().take_while(|&it| is_line_break(it));
         let text = text.slice(..text.len_chars() - line_break.count());
@@ -73,11 +100,11 @@ impl Text {
             Unit::Utf8 => text.byte_to_char(column.min(text.len_bytes())),
             Unit::Utf16 => text.utf16_cu_to_char(column.min(text.len_utf16_cu())),
         };
-        Some(size(self.0.line_to_byte(line as usize) + text.char_to_byte(char)))
+        Some(size(self.lines().line_to_byte(line as usize) + text.char_to_byte(char)))
     }
 
     pub(crate) fn len(&self) -> usize {
-        self.0.len_bytes()
+        self.rope.len_bytes()
     }
 
     /// The start of the character at `offset`, or the end of the text.
@@ -89,7 +116,7 @@ impl Text {
 
     /// The stored piece of the text that holds `offset`, and its start.
     pub(crate) fn chunk(&self, offset: usize) -> (&str, usize) {
-        let (chunk, start, ..) = self.0.chunk_at_byte(offset);
+        let (chunk, start, ..) = self.rope.chunk_at_byte(offset);
         (chunk, start)
     }
 
@@ -150,12 +177,22 @@ impl Text {
     }
 
     pub(crate) fn replace(&mut self, range: TextRange, replacement: &str) {
-        let start = self.0.byte_to_char(range.start().into());
-        if !range.is_empty() {
-            self.0.remove(start..self.0.byte_to_char(range.end().into()));
+        if self.masked.is_none() && needs_mask(replacement) {
+            self.masked = Some(self.rope.clone());
         }
-        self.0.insert(start, replacement);
+        splice(&mut self.rope, range, replacement);
+        if let Some(masked) = &mut self.masked {
+            splice(masked, range, &mask(replacement));
+        }
     }
+}
+
+fn splice(rope: &mut Rope, range: TextRange, replacement: &str) {
+    let start = rope.byte_to_char(range.start().into());
+    if !range.is_empty() {
+        rope.remove(start..rope.byte_to_char(range.end().into()));
+    }
+    rope.insert(start, replacement);
 }
 
 #[inline]
@@ -175,5 +212,21 @@ pub(crate) fn indent(column: u32, byte: u8) -> Option<u32> {
         b'\t' => Some((column | 7).saturating_add(1)),
         b'\x0c' => Some(0),
         _ => None,
+    }
+}
+
+/// Here the mask is on whatever ropey's features. `cargo xtask check-install` turns them on.
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn lines_are_counted_in_a_text_that_has_no_other_breaks() {
+        let mut text = Text::new("a\nb");
+        text.replace(TextRange::empty(size(1)), "\x0b\x0c\u{85}\u{2028}\u{2029}");
+        assert_eq!(text.copy(0, text.len()), "a\x0b\x0c\u{85}\u{2028}\u{2029}\nb");
+        assert_eq!(text.lines(), "a__é€€\nb");
+        assert_eq!(text.position(size(11)), Position { line: 0, column: 6, utf8: 11, utf16: 6 });
+        assert_eq!(text.offset(1, 1, Unit::Scalar), Some(size(13)));
     }
 }

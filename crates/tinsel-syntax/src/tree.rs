@@ -6,6 +6,7 @@
 //! after the token before it, or, if it begins a node that has text, at the start of that node.
 
 mod builder;
+mod classes;
 mod parts;
 mod runs;
 mod stack;
@@ -16,6 +17,7 @@ use rowan::{
 };
 
 pub(crate) use self::builder::{Builder, Child, TokenCache};
+pub use self::classes::ElementClass;
 pub(crate) use self::parts::ListShape;
 pub use self::parts::{Part, RunContext};
 pub(crate) use self::stack::{Context, Entry, Stack};

@@ -12,7 +12,8 @@ pub use fold::Fold;
 pub use limits::{Limits, with_stack};
 pub use num_rational::BigRational;
 pub use value::{
-    Exact, Fingerprints, Items, Names, NodeOrder, Nodes, Term, TermPart, Text, Token, Value, View,
+    Exact, External, Fingerprints, Items, Names, NodeOrder, Nodes, Term, TermPart, Text, Token,
+    Value, View,
 };
 
 /// An evaluator's name for a node. Only that evaluator can make sense of it, and no result may

@@ -8,6 +8,7 @@
 
 mod compare;
 mod display;
+mod external;
 mod fingerprint;
 mod list;
 mod number;
@@ -25,6 +26,7 @@ use tinsel_ids::{AdtId, VariantId};
 
 pub use self::compare::NodeOrder;
 pub use self::display::{Names, Nodes};
+pub use self::external::External;
 pub use self::fingerprint::Fingerprints;
 pub use self::number::Exact;
 pub use self::object::Items;

@@ -7,9 +7,8 @@ use serde::Serialize;
 use serde::de::DeserializeOwned;
 use tinsel_grammar::AttributeId;
 
-use crate::backend::Backend;
 use crate::value::{arguments_from_rust, arguments_type, check_from_rust, check_to_rust};
-use crate::{Error, Language, Node, NodeId};
+use crate::{Error, Language, Node};
 
 /// An attribute whose values are known to convert to `T`. If it has parameters, `A` is the one
 /// argument or a tuple of them.
@@ -81,13 +80,7 @@ impl<T: DeserializeOwned, A: Serialize> Attribute<T, A> {
                 name: declared.name.clone(),
             });
         }
-        let symbol_of = |id: NodeId| {
-            let found = match node.tree.backend {
-                Backend::Live(view) => view.node(id).ok()?,
-                Backend::Batch(batch) => batch.has(id.document).then(|| node.tree.node(id.node))?,
-            };
-            self.language.is_same(found.tree.language).then(|| found.definition().head)
-        };
+        let symbol_of = |id| node.tree.symbol_of(id);
         node.value_of(
             self.id,
             &arguments_from_rust(arguments, &declared.parameters, grammar, &symbol_of)?,

@@ -2,11 +2,12 @@
 
 use std::cmp::Ordering;
 
+use tinsel_grammar::SymbolId;
 use tinsel_rules::{Attributed, NodeRef, Place};
 use tinsel_syntax::TextRange;
 
 use crate::evaluation::Batch;
-use crate::{Document, Language, Location, Node, Value, View};
+use crate::{Document, Error, Language, Location, Node, NodeId, Value, View};
 
 #[derive(Clone, Copy)]
 pub(crate) enum Backend<'a> {
@@ -39,6 +40,20 @@ impl<'a> Tree<'a> {
 
     pub(crate) fn node(self, node: NodeRef) -> Node<'a> {
         Node { tree: self, node }
+    }
+
+    pub(crate) fn follow(self, id: NodeId) -> Result<Node<'a>, Error> {
+        match self.backend {
+            Backend::Live(view) => view.node(id),
+            Backend::Batch(batch) if batch.has(id.document) => Ok(self.node(id.node)),
+            Backend::Batch(_) => Err(Error::RemovedNode),
+        }
+    }
+
+    /// The symbol of a node, if it is alive here and of this language.
+    pub(crate) fn symbol_of(self, id: NodeId) -> Option<SymbolId> {
+        let found = self.follow(id).ok()?;
+        self.language.is_same(found.tree.language).then(|| found.definition().head)
     }
 
     pub(crate) fn value(self, value: tinsel_rules::Value) -> Value<'a> {

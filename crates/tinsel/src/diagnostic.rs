@@ -71,16 +71,40 @@ pub struct Position {
 }
 
 impl Diagnostic {
-    pub(crate) fn new(severity: Severity, code: &str, message: String, location: Location) -> Self {
+    /// A diagnostic of your own, to show beside those of the grammar. Its notes and hint can be set
+    /// afterwards.
+    ///
+    /// ```
+    /// use tinsel::{Diagnostic, Note, Severity, Source};
+    ///
+    /// let source = Source::new("input", "a\nb");
+    /// let mut warning = Diagnostic::new(Severity::Warning, "late", "too late", source.location(2..3)?);
+    /// warning.notes.push(Note::new("after this", source.location(0..1)?));
+    /// assert_eq!(warning.to_string(), "input:2:1: warning[late]: too late");
+    /// # Ok::<(), tinsel::Error>(())
+    /// ```
+    pub fn new(
+        severity: Severity,
+        code: &str,
+        message: impl Into<String>,
+        location: Location,
+    ) -> Self {
         Diagnostic {
             severity,
             code: code.to_owned(),
-            message,
+            message: message.into(),
             location,
             notes: Vec::new(),
             hint: None,
             fixes: Vec::new(),
         }
+    }
+}
+
+impl Note {
+    /// A note for a diagnostic of your own.
+    pub fn new(message: impl Into<String>, location: Location) -> Note {
+        Note { message: message.into(), location }
     }
 }
 

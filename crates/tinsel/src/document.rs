@@ -159,6 +159,11 @@ impl<'a> Document<'a> {
         .map(usize::from)
     }
 
+    /// A range with its file, line and column, as a [`Diagnostic`] takes it.
+    pub fn location(self, range: Range<usize>) -> Result<Location, Error> {
+        Ok(self.locate(self.check(range)?))
+    }
+
     pub(crate) fn locate(self, range: TextRange) -> Location {
         self.with_text(
             |parse| Location::new(self.path(), range, parse.position(range.start())),

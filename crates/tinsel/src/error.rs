@@ -71,6 +71,16 @@ pub enum Error {
     Panicked(String),
     /// The workspace was edited after the [`Snapshot`](crate::Snapshot) was taken.
     Cancelled,
+    /// The [`SyntaxNode`](crate::syntax::SyntaxNode) is not in the document's present tree.
+    OtherTree,
+    /// No production of the symbol has a child of this name.
+    #[non_exhaustive]
+    NoChild {
+        /// The nonterminal.
+        symbol: String,
+        /// The name that was asked for.
+        name: String,
+    },
 }
 
 impl fmt::Display for Error {
@@ -98,6 +108,10 @@ impl fmt::Display for Error {
             Error::Range { range, .. } => write!(f, "the range {range:?} splits a character"),
             Error::NoAttribute { symbol, name } => {
                 write!(f, "`{symbol}` has no attribute `{name}`")
+            }
+            Error::NoChild { symbol, name } => write!(f, "`{symbol}` has no child `{name}`"),
+            Error::OtherTree => {
+                f.write_str("the syntax node is of another document, or from before an edit")
             }
             Error::NotFound(text) => {
                 write!(f, "there is no {text:?} in the fixture, from its cursor on")

@@ -1,12 +1,12 @@
 //! Attributing texts that will not be edited.
 
 use std::fmt;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use tinsel_grammar::FunctionId;
 use tinsel_once::{Detail, Once, Trace};
 use tinsel_rules::{Attributed, NodeRef};
-use tinsel_syntax::SyntaxError;
+use tinsel_syntax::{Parse, SyntaxError};
 use tinsel_textbook::Online;
 
 use crate::backend::{Backend, Tree};
@@ -87,7 +87,15 @@ pub(crate) struct Input {
     pub(crate) id: DocumentId,
     pub(crate) source: Source,
     pub(crate) errors: Vec<SyntaxError>,
+    /// Made when a host asks for the lossless tree, which the evaluators here do without.
+    pub(crate) parse: OnceLock<Parse>,
     root: NodeRef,
+}
+
+impl Input {
+    fn new(source: Source, errors: Vec<SyntaxError>, root: NodeRef) -> Input {
+        Input { id: DocumentId::fresh(), source, errors, parse: OnceLock::new(), root }
+    }
 }
 
 type CallExtern = dyn Fn(FunctionId, &[tinsel_rules::Value]) -> Result<tinsel_rules::Value, String>;
@@ -129,7 +137,7 @@ impl Batch {
         let mut tree = tinsel_once::Tree::new(Arc::clone(&compiled.program), detail);
         let inputs = sources.into_iter().map(|source| {
             let root = tree.add(&compiled.parser, source.path(), source.text().to_owned());
-            Input { id: DocumentId::fresh(), source, errors: tree.errors(root).to_vec(), root }
+            Input::new(source, tree.errors(root).to_vec(), root)
         });
         let inputs: Vec<_> = inputs.collect();
         let evaluator = Evaluator::new(Owner::new(language), |owner| {
@@ -154,8 +162,7 @@ impl Batch {
         let Some(outcome) = online.run(&compiled.program, &compiled.parser, input, trace) else {
             return Batch::on_tree(language, strategy, vec![source], Detail::Full, |_, _| {});
         };
-        let input =
-            Input { id: DocumentId::fresh(), source, errors: Vec::new(), root: outcome.root() };
+        let input = Input::new(source, Vec::new(), outcome.root());
         Batch {
             strategy,
             evaluator: Evaluator::new(owner, |_| Box::new(outcome)),

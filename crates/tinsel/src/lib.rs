@@ -53,6 +53,7 @@ mod picture;
 mod plans;
 mod problems;
 mod source;
+pub mod syntax;
 pub mod testing;
 #[cfg(test)]
 mod tests;
@@ -80,7 +81,7 @@ pub use picture::Picture;
 pub use rowan;
 pub use salsa;
 pub use source::Source;
-pub use value::Value;
+pub use value::{Opaque, Value};
 pub use workspace::{Snapshot, Workspace};
 
 #[cfg(doctest)]

@@ -81,6 +81,12 @@ impl<'a> Node<'a> {
         NodeId { document: self.document().id(), node: self.node }
     }
 
+    /// The node that an id names, such as one in an attribute's value. Unlike
+    /// [`View::node`](crate::View::node), this also serves in an [`Evaluation`](crate::Evaluation).
+    pub fn follow(self, id: NodeId) -> Result<Node<'a>, Error> {
+        self.tree.follow(id)
+    }
+
     /// The document whose text it stands for.
     pub fn document(self) -> Document<'a> {
         self.tree.document(self.node)
@@ -148,6 +154,20 @@ impl<'a> Node<'a> {
             (&self.definition().children, self.tree.read(|tree| tree.parts(self.node)));
         parts.retain(|(child, _)| declared[*child].name == name);
         self.wrap(parts)
+    }
+
+    /// Like [`children_named`](Node::children_named), but fails if no production of its symbol has
+    /// the name, as when it is misspelt.
+    pub fn try_children_named(self, name: &str) -> Result<Vec<Child<'a>>, Error> {
+        let grammar = self.tree.language.grammar();
+        let productions = grammar.symbols[self.definition().head].productions.iter();
+        let mut declared = productions.flat_map(|&it| &grammar.productions[it].children);
+        match declared.any(|child| child.name == name && child.built_by.is_none()) {
+            true => Ok(self.children_named(name)),
+            false => {
+                Err(Error::NoChild { symbol: self.symbol().to_owned(), name: name.to_owned() })
+            }
+        }
     }
 
     /// The children that overlap or touch a range. This does not look at the rest of a long list.
@@ -349,6 +369,14 @@ impl<'a> Token<'a> {
         self.parent
     }
 }
+
+impl PartialEq for Token<'_> {
+    fn eq(&self, other: &Self) -> bool {
+        (self.parent, self.child, self.range) == (other.parent, other.child, other.range)
+    }
+}
+
+impl Eq for Token<'_> {}
 
 impl fmt::Debug for Token<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {

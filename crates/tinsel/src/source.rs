@@ -137,6 +137,16 @@ impl Source {
         self.lines().offset(line, column, unit).map(usize::from)
     }
 
+    /// As [`Document::location`](crate::Document::location).
+    pub fn location(&self, range: std::ops::Range<usize>) -> Result<Location, Error> {
+        match self.text().get(range.clone()) {
+            Some(_) => {
+                Ok(self.locate(TextRange::new(text_size(range.start), text_size(range.end))))
+            }
+            None => Err(Error::Range { range, len: self.text().len() }),
+        }
+    }
+
     pub(crate) fn lines(&self) -> &Text {
         self.content.lines.get_or_init(|| Text::new(self.text()))
     }

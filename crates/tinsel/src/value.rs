@@ -2,6 +2,7 @@
 
 mod de;
 mod from_rust;
+mod opaque;
 mod sample;
 mod ser;
 
@@ -13,6 +14,7 @@ use tinsel_rules::{Nodes, Show, View};
 
 pub(crate) use self::de::Deserializer;
 pub(crate) use self::from_rust::{arguments_from_rust, from_rust};
+pub use self::opaque::Opaque;
 pub(crate) use self::sample::{arguments_type, check_from_rust, check_to_rust, has_nodes};
 use crate::backend::Tree;
 use crate::{Child, Error, Node, Token};

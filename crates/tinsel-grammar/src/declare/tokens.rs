@@ -62,7 +62,7 @@ impl Declarations {
         let token = self.add_named_token(name.text(), name.span(), pattern);
         self.tokens.patterns[token] = span;
         self.grammar.syntax.tokens[token].skip =
-            declaration.keyword().is_some_and(|it| it.text() == "skip");
+            declaration.keywords().any(|it| it.text() == "skip");
         out.refer(&name, Category::Token, name.span());
     }
 

@@ -63,6 +63,10 @@ impl Declarations {
             .all::<ast::StructDecl>()
             .filter_map(|it| Some((self.declare_adt(&it.name()?, out), it)))
             .collect();
+        for name in sources.all::<ast::ExternTypeDecl>().filter_map(|it| it.name()) {
+            let adt = self.declare_adt(&name, out);
+            self.grammar.adts[adt].is_extern = true;
+        }
         let mut aliases = Aliases::default();
         for alias in sources.all::<ast::AliasDecl>() {
             if let Some(name) = alias.name().filter(|name| self.declare_type(name, Ty::Error, out))
@@ -100,6 +104,7 @@ impl Declarations {
         self.grammar.adts.push(Adt {
             name: name.to_string(),
             is_struct: false,
+            is_extern: false,
             variants: TiVec::new(),
         });
         self.declare_type(name, Ty::Adt(adt), out);

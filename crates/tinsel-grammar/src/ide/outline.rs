@@ -47,7 +47,9 @@ fn category(node: &SyntaxNode) -> Option<Category> {
     Some(match node.kind() {
         Kind::TokenDecl => Category::Token,
         Kind::AttributeDecl => Category::Attribute,
-        Kind::AliasDecl | Kind::EnumDecl | Kind::StructDecl => Category::Type,
+        Kind::AliasDecl | Kind::ExternTypeDecl | Kind::EnumDecl | Kind::StructDecl => {
+            Category::Type
+        }
         Kind::Variant => Category::Variant,
         Kind::Parameter if node.parent()?.kind() == Kind::StructDecl => Category::Field,
         Kind::FunctionDecl if node.first_token()?.text() == "const" => Category::Constant,

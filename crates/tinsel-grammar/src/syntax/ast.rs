@@ -171,7 +171,7 @@ nodes! {
     GrammarDecl { name: (Name)[0] }
     ImportDecl { path: (String)[0] }
     TokenDecl {
-        keyword: (Keyword)[0], name: (Name)[0], opener: (String | Regex)[0], link: (Keyword)[1],
+        keywords: (Keyword)[..], name: (Name)[0], opener: (String | Regex)[0], link: (Keyword)[1],
         closer: (String | Regex)[1]
     }
     IgnoreCaseDecl {}
@@ -189,6 +189,7 @@ nodes! {
     On { symbols: (Name)[..] }
     Within { names: (Name)[..] }
     Bottom { value: Expr[0] }
+    ExternTypeDecl { name: (Name)[0] }
     AliasDecl { name: (Name)[0], ty: Type[0] }
     EnumDecl { name: (Name)[0], variants: Variant[..] }
     Variant { name: (Name)[0], fields: Type[..] }

@@ -106,7 +106,8 @@ fn declaration_after(p: &mut Parser, keyword: &str) -> Kind {
         "grammar" => (Kind::GrammarDecl, name),
         "import" => (Kind::ImportDecl, string),
         "token" | "skip" => (Kind::TokenDecl, token),
-        "extern" if p.eat_keyword("token") => (Kind::TokenDecl, name),
+        "extern" if p.eat_keyword("token") || p.eat_keyword("skip") => (Kind::TokenDecl, name),
+        "extern" if p.eat_keyword("type") => (Kind::ExternTypeDecl, name),
         "extern" => (Kind::FunctionDecl, |p| {
             p.expect("fn");
             signature(p);

@@ -61,7 +61,7 @@ kinds! {
     GrammarDecl, ImportDecl, TokenDecl, IgnoreCaseDecl, LayoutDecl, ReservedDecl, ExtensionsDecl,
     PrecedenceDecl, SilenceDecl,
     AttributeDecl, AliasDecl, EnumDecl, StructDecl, FunctionDecl, NonterminalDecl, ExtendDecl,
-    Looser, Parameter, On, Within, Bottom, Variant,
+    ExternTypeDecl, Looser, Parameter, On, Within, Bottom, Variant,
     Alternative, Item, Label, Group, Sequence, Separator, Prec, Prefer, As,
     NamedType, TupleType, UnionType,
     Block, Equation, LetStmt, CheckStmt, At, Note, ContributeStmt, IfStmt, ForStmt,

@@ -231,6 +231,7 @@ impl Value {
             (View::Variant(_, i, a), View::Variant(_, j, b)) => {
                 i.cmp(&j).then_with(|| lexicographic(a, b, order))
             }
+            (View::External(a), View::External(b)) => a.text().cmp(&b.text()),
             (View::Token(a), View::Token(b)) => {
                 order(a.node, b.node).then((a.child, a.index).cmp(&(b.child, b.index)))
             }

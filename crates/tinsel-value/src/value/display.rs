@@ -82,6 +82,7 @@ impl Printer<'_> {
             View::Node(node) => self.put((self.nodes.show)(node)),
             View::Token(token) => self.value(&token.text),
             View::Tree(term) => self.term(term),
+            View::External(value) => self.put(value.text()),
             View::Opaque(_) => self.put("<host value>"),
         })
     }

@@ -29,6 +29,7 @@ pub enum View<'a> {
     Node(NodeRef),
     Token(&'a Token),
     Tree(&'a Term),
+    External(&'a super::External),
     Opaque(&'a (dyn Any + Send + Sync)),
 }
 
@@ -56,7 +57,9 @@ impl Value {
             (_, Some(Body::Items(Head::Tuple, fields))) => View::Tuple(fields),
             (_, Some(Body::Token(token))) => View::Token(token),
             (_, Some(Body::Tree(term))) => View::Tree(term),
-            (_, Some(Body::Opaque(value, _))) => View::Opaque(&**value),
+            (_, Some(Body::Opaque(value, _))) => {
+                value.downcast_ref().map_or(View::Opaque(&**value), View::External)
+            }
             _ if self.is_list() => View::List(self.elements().collect()),
             _ if self.is_set() => View::Set(self.sorted(order)),
             _ if self.is_map() => {

@@ -9,18 +9,32 @@ use serde::de::{
     self, DeserializeOwned, DeserializeSeed, Deserializer as _, IntoDeserializer, Visitor,
 };
 use tinsel_grammar::Grammar;
-use tinsel_rules::{Nodes, Show, Value, View, with_stack};
+use tinsel_rules::{External, Nodes, Show, Value, View, with_stack};
 
+use super::opaque::{OPAQUE, in_transit};
 use crate::Error;
 use crate::backend::Tree;
 use crate::node::NODE_ID;
 
 #[derive(Debug)]
-pub(crate) struct Mismatch(Error);
+pub(crate) struct Mismatch {
+    pub(super) error: Error,
+    /// Whether the Rust type would refuse every value of this shape. If not, it validates, as an
+    /// `Ipv4Addr` does, and may take other values of the same type.
+    pub(super) is_of_shape: bool,
+}
+
+impl Mismatch {
+    const UNKNOWN: Mismatch = Mismatch { error: Error::UnknownValue, is_of_shape: false };
+
+    fn of_shape(error: de::value::Error) -> Mismatch {
+        Mismatch { error: Error::Type(error.to_string()), is_of_shape: true }
+    }
+}
 
 impl fmt::Display for Mismatch {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.0.fmt(f)
+        self.error.fmt(f)
     }
 }
 
@@ -28,7 +42,27 @@ impl std::error::Error for Mismatch {}
 
 impl de::Error for Mismatch {
     fn custom<T: fmt::Display>(message: T) -> Mismatch {
-        Mismatch(Error::Type(message.to_string()))
+        Mismatch { error: Error::Type(message.to_string()), is_of_shape: false }
+    }
+
+    fn invalid_type(found: de::Unexpected<'_>, wanted: &dyn de::Expected) -> Mismatch {
+        Mismatch::of_shape(de::Error::invalid_type(found, wanted))
+    }
+
+    fn invalid_length(found: usize, wanted: &dyn de::Expected) -> Mismatch {
+        Mismatch::of_shape(de::Error::invalid_length(found, wanted))
+    }
+
+    fn unknown_variant(found: &str, wanted: &'static [&'static str]) -> Mismatch {
+        Mismatch::of_shape(de::Error::unknown_variant(found, wanted))
+    }
+
+    fn unknown_field(found: &str, wanted: &'static [&'static str]) -> Mismatch {
+        Mismatch::of_shape(de::Error::unknown_field(found, wanted))
+    }
+
+    fn missing_field(field: &'static str) -> Mismatch {
+        Mismatch::of_shape(de::Error::missing_field(field))
     }
 }
 
@@ -50,7 +84,7 @@ impl<'a> Deserializer<'a> {
     }
 
     pub(crate) fn to<T: DeserializeOwned>(self) -> Result<T, Error> {
-        T::deserialize(self).map_err(|mismatch| mismatch.0)
+        T::deserialize(self).map_err(|mismatch| mismatch.error)
     }
 
     fn part(&self, value: &Value) -> Self {
@@ -79,7 +113,10 @@ impl<'a> Deserializer<'a> {
 
     fn level<'de, V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Mismatch> {
         match self.view() {
-            View::Unknown | View::Opaque(_) => Err(Mismatch(Error::UnknownValue)),
+            View::Unknown | View::Opaque(_) => Err(Mismatch::UNKNOWN),
+            View::External(_) => {
+                Err(de::Error::invalid_type(de::Unexpected::Other("an `Opaque`"), &visitor))
+            }
             View::Bool(value) => visitor.visit_bool(value),
             View::Int(value) => visitor.visit_i64(value),
             View::Float(value) => visitor.visit_f64(value),
@@ -182,8 +219,12 @@ impl<'de> de::Deserializer<'de> for Deserializer<'_> {
                 visitor.visit_newtype_struct(SeqDeserializer::new([document, node.0].into_iter()))
             }
             None if name == NODE_ID && !self.value.is_unknown() => {
-                Err(de::Error::custom("the value is not a node"))
+                Err(Mismatch::of_shape(de::Error::custom("the value is not a node")))
             }
+            _ if name == OPAQUE => match self.value.as_opaque::<External>() {
+                Some(value) => in_transit(vec![value.clone()], || visitor.visit_unit()).0,
+                None => self.deserialize_any(visitor),
+            },
             _ => visitor.visit_newtype_struct(self),
         }
     }
@@ -215,7 +256,7 @@ impl<'de> de::EnumAccess<'de> for Deserializer<'_> {
     type Variant = Self;
 
     fn variant_seed<V: DeserializeSeed<'de>>(self, seed: V) -> Result<(V::Value, Self), Mismatch> {
-        let (adt, variant, _) = self.value.as_variant().ok_or(Mismatch(Error::UnknownValue))?;
+        let (adt, variant, _) = self.value.as_variant().ok_or(Mismatch::UNKNOWN)?;
         let name = self.grammar.adts[adt].variants[variant].name.as_str();
         Ok((seed.deserialize(IntoDeserializer::<Mismatch>::into_deserializer(name))?, self))
     }

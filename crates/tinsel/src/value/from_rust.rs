@@ -3,8 +3,9 @@
 use serde::Serialize;
 use serde_json::Value as Json;
 use tinsel_grammar::{AdtId, Grammar, SymbolId, Type};
-use tinsel_rules::{BigRational, NodeRef, Value, with_stack};
+use tinsel_rules::{BigRational, External, NodeRef, Value, with_stack};
 
+use super::opaque::{OPAQUE, in_transit};
 use crate::{DocumentId, Error, NodeId};
 
 /// Tells the symbol of a node, if it is alive in the language at hand.
@@ -16,8 +17,9 @@ pub(crate) fn from_rust(
     grammar: &Grammar,
     symbol_of: SymbolOf<'_>,
 ) -> Result<Value, Error> {
-    let json = serde_json::to_value(value).map_err(|error| Error::Type(error.to_string()))?;
-    let value = Converter { grammar, symbol_of }.convert(&json, ty);
+    let (json, externals) = in_transit(Vec::new(), || serde_json::to_value(value));
+    let json = json.map_err(|error| Error::Type(error.to_string()))?;
+    let value = Converter { grammar, symbol_of, externals }.convert(&json, ty);
     value.ok_or_else(|| Error::Type(format!("`{json}` is not a value of the grammar's type")))
 }
 
@@ -35,6 +37,8 @@ pub(crate) fn arguments_from_rust(
 struct Converter<'a> {
     grammar: &'a Grammar,
     symbol_of: SymbolOf<'a>,
+    /// What the JSON has by index.
+    externals: Vec<External>,
 }
 
 impl Converter<'_> {
@@ -65,6 +69,9 @@ impl Converter<'_> {
             (Type::Tuple(types), Json::Null) if types.is_empty() => Value::tuple([]),
             (Type::Tuple(types), Json::Array(fields)) if types.len() == fields.len() => {
                 Value::tuple(self.each(fields, types)?)
+            }
+            (Type::Adt(adt), _) if self.grammar.adts[*adt].is_extern => {
+                Value::external(self.externals.get(json.get(OPAQUE)?.as_u64()? as usize)?.clone())
             }
             (Type::Adt(adt), _) => self.variant(json, *adt)?,
             (Type::Node(symbols), _) => {

@@ -1,12 +1,16 @@
 //! Checks a Rust type against a grammar's, by converting samples.
 //!
 //! serde tells nothing of a type but through its values. So the samples have something in every
-//! collection, and show every variant that can be reached.
+//! collection, and show every variant that can be reached. A type that validates, as `Ipv4Addr` does,
+//! may refuse a sample for its content. That is no mismatch, though the rest of that sample then goes
+//! unchecked until real values come.
+
+use std::sync::Arc;
 
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 use tinsel_grammar::{AdtId, ChildId, Grammar, Type};
-use tinsel_rules::{BigRational, NodeRef, Value};
+use tinsel_rules::{BigRational, External, NodeRef, Value};
 
 use super::{Deserializer, from_rust};
 use crate::Error;
@@ -26,8 +30,11 @@ pub(crate) fn check_to_rust<T: DeserializeOwned>(
     what: &str,
 ) -> Result<Vec<T>, Error> {
     let samples = Sampler { grammar, shown: Vec::new(), open: Vec::new() }.samples(ty);
-    let converted = samples.into_iter().map(|sample| Deserializer::strict(grammar, sample).to());
-    converted.collect::<Result<_, _>>().map_err(|cause| mismatch::<T>(what, &cause))
+    let convert = |sample| match T::deserialize(Deserializer::strict(grammar, sample)) {
+        Ok(converted) => Some(Ok(converted)),
+        Err(cause) => cause.is_of_shape.then(|| Err(mismatch::<T>(what, &cause.error))),
+    };
+    samples.into_iter().filter_map(convert).collect()
 }
 
 /// Whether `T` can also give them.
@@ -67,6 +74,11 @@ pub(crate) fn has_nodes(ty: &Type, grammar: &Grammar, seen: &mut Vec<AdtId>) -> 
     }
 }
 
+/// Stands for the value of an `extern type`. Every [`Opaque`](super::Opaque) refuses it for its content,
+/// and any other type for its shape.
+#[derive(Debug, PartialEq, Eq, Hash)]
+struct NoValue;
+
 struct Sampler<'a> {
     grammar: &'a Grammar,
     /// The types whose variants have all been shown. One value of each will do from then on.
@@ -103,6 +115,9 @@ impl Sampler<'_> {
                     .collect()
             }
             Type::Tuple(fields) => self.rows(fields).into_iter().map(Value::tuple).collect(),
+            Type::Adt(adt) if self.grammar.adts[*adt].is_extern => {
+                vec![Value::external(External::new(Arc::new(NoValue)))]
+            }
             Type::Adt(adt) => self.variants(*adt),
         }
     }

@@ -29,7 +29,7 @@ impl Value<'_> {
             View::Float(value) => serializer.serialize_f64(value),
             View::Rational(_) => rational(&self.to_string(), serializer),
             View::String(text) => serializer.serialize_str(&text),
-            View::Tree(_) => serializer.collect_str(self),
+            View::Tree(_) | View::External(_) => serializer.collect_str(self),
             View::Map(pairs) if self.has_text_keys(&pairs) => {
                 let ty =
                     if let Some(Type::Map(_, value)) = self.ty { Some(&**value) } else { None };

@@ -86,6 +86,8 @@ pub enum Expr {
     Contribute {
         value: Box<Expr>,
         target: Box<Expr>,
+        /// For a keyed collection.
+        key: Option<Box<Expr>>,
     },
 }
 
@@ -126,11 +128,9 @@ impl Expr {
             | Is(one, _)
             | Lambda(_, one)
             | Copy(one) => operands.push(one),
-            Index(a, b)
-            | Binary(_, _, a, b)
-            | For(_, a, b)
-            | Contribute { value: a, target: b } => {
-                operands.extend([&**a, &**b]);
+            Index(a, b) | Binary(_, _, a, b) | For(_, a, b) => operands.extend([&**a, &**b]),
+            Contribute { value, target, key } => {
+                operands.extend([&**value, target].into_iter().chain(key.as_deref()))
             }
             Option(content) => operands.extend(content.as_deref()),
             Map(entries) => operands.extend(entries.iter().flat_map(|(key, value)| [key, value])),

@@ -10,6 +10,7 @@ mod access;
 mod builtins;
 mod calls;
 mod construct;
+mod contributions;
 mod conversions;
 mod errors;
 mod exhaustive;

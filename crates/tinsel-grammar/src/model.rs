@@ -140,6 +140,7 @@ pub struct Attribute {
 pub enum AttributeKind {
     Synthesized,
     Inherited,
+    /// It is *keyed* if its type is a map.
     Collection,
 }
 

@@ -112,7 +112,9 @@ impl Compiler<'_> {
             Expr::Block(statements) => self.block(statements),
             Expr::For(pattern, collection, body) => self.for_each(pattern, collection, body),
             Expr::Check(check) => self.check(check),
-            Expr::Contribute { value, target } => self.contribute(value, target),
+            Expr::Contribute { value, target, key } => {
+                self.contribute(value, target, key.as_deref())
+            }
         })
     }
 

@@ -318,11 +318,16 @@ fn flaw(
             "a collection has no default and is not circular",
             "remove that: it starts empty",
         ),
-        "coll" if !matches!(ty, Ty::List(_) | Ty::Set(_) | Ty::Error) => (
+        "coll" if !can_collect(ty) => (
             declaration.ty()?.span(),
-            "a collection is a `List` or a `Set`",
+            "a collection is a `List`, a `Set`, or a `Map` with one of those for each key",
             "collect a list, and fold it in a `syn`",
         ),
         _ => return None,
     })
+}
+
+fn can_collect(ty: &Ty) -> bool {
+    let elements = if let Ty::Map(parts) = ty { &parts[1] } else { ty };
+    matches!(elements, Ty::List(_) | Ty::Set(_) | Ty::Error)
 }

@@ -33,7 +33,7 @@ impl Effect {
         self.select(&|leaf| match leaf {
             Effect::Check(check) if check.severity == Severity::Error => {
                 let value = Expr::Literal(Literal::String(check.code.clone())).into();
-                let failure = Expr::Contribute { value, target: Expr::Root.into() };
+                let failure = Expr::Contribute { value, target: Expr::Root.into(), key: None };
                 let nothing = Expr::Block(Vec::new());
                 Some(Expr::If(check.condition.clone().into(), nothing.into(), failure.into()))
             }

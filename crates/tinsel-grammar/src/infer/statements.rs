@@ -1,14 +1,12 @@
 //! The statements that have an effect rather than define a value. One statement can check, emit
 //! and contribute to several collections; each of those becomes a rule, by leaving out the others.
 
-use super::access::innermost;
 use super::expressions::let_in;
 use super::{Inference, Typed};
-use crate::syntax::ast::{self, Node, Word};
+use crate::syntax::ast::{self, Node};
 use crate::ty::Ty;
 use crate::{
-    AttributeId, AttributeKind, Builtin, Check, Expr, Literal, Pattern, Severity, Type, catalogue,
-    limits,
+    AttributeId, Builtin, Check, Expr, Literal, Pattern, Severity, Type, catalogue, limits,
 };
 
 pub(crate) enum Effect {
@@ -17,6 +15,7 @@ pub(crate) enum Effect {
         collection: AttributeId,
         value: Expr,
         target: Expr,
+        key: Option<Expr>,
     },
     /// A `String`.
     Emit(Expr),
@@ -30,7 +29,7 @@ pub(crate) enum Effect {
 }
 
 impl Effect {
-    const NONE: Effect = Effect::All(Vec::new());
+    pub(super) const NONE: Effect = Effect::All(Vec::new());
 
     pub(crate) fn conditions(&self) -> Option<Expr> {
         self.select(&|leaf| {
@@ -40,10 +39,11 @@ impl Effect {
 
     pub(crate) fn contributions(&self, to: AttributeId) -> Option<Expr> {
         self.select(&|leaf| match leaf {
-            Effect::Contribute { collection, value, target } if *collection == to => {
+            Effect::Contribute { collection, value, target, key } if *collection == to => {
                 Some(Expr::Contribute {
                     value: value.clone().into(),
                     target: target.clone().into(),
+                    key: key.clone().map(Box::new),
                 })
             }
             _ => None,
@@ -233,90 +233,5 @@ impl Inference<'_> {
             self.out.report(mistake.hint(hint.to_owned()));
         }
         expr
-    }
-
-    fn contribute(&mut self, statement: &ast::ContributeStmt) -> Option<Effect> {
-        let target = self.collection_owner(&statement.target()?);
-        let Some((owner, name)) = target else {
-            self.check(statement.value(), &Ty::Error);
-            return None;
-        };
-        let mut effects = Vec::new();
-        let declared = self.declared(&owner.ty, &name).unwrap_or_default();
-        let is_plain = declared.len() == 1 && matches!(owner.ty, Ty::Node(_));
-        let (node, loops) = if is_plain { (owner.expr, Vec::new()) } else { self.each_node(owner) };
-        for (collection, symbols) in &declared {
-            let element = self.element_of(*collection, &name);
-            let value = self.check(statement.value(), &element);
-            let effect =
-                Effect::Contribute { collection: *collection, value, target: node.clone() };
-            let is_owner = Expr::Is(
-                node.clone().into(),
-                Pattern::Production(self.declarations.productions_of(symbols)),
-            );
-            effects.push(if declared.len() == 1 {
-                effect
-            } else {
-                Effect::If(is_owner, effect.into(), Effect::NONE.into())
-            });
-        }
-        let repeat =
-            |body: Effect, (pattern, source)| Effect::For(pattern, source, None, body.into());
-        Some(loops.into_iter().rfold(Effect::All(effects), repeat))
-    }
-
-    /// The node or nodes before the collection's name.
-    fn collection_owner(&mut self, target: &ast::Expr) -> Option<(Typed, Word)> {
-        let (owner, name) = match target {
-            ast::Expr::Name(name) => {
-                (Typed { expr: Expr::This, ty: Ty::node(self.scope.head) }, name.name()?)
-            }
-            ast::Expr::Field(field) => (self.infer_part(field.receiver(), None), field.name()?),
-            _ => {
-                self.out.report(catalogue::misplaced(
-                    target.span(),
-                    "this expression",
-                    "write `to node.collection`",
-                ));
-                return None;
-            }
-        };
-        match innermost(&owner.ty) {
-            Ty::Node(_) => return Some((owner, name)),
-            ty if ty.is_vague() => _ = self.too_vague(ty, target.span()),
-            ty => self.mismatch("a node before the collection's name", ty, None, target.span()),
-        }
-        None
-    }
-
-    /// The loops that reach each node inside options and lists, and that node.
-    fn each_node(&mut self, Typed { mut expr, mut ty }: Typed) -> (Expr, Vec<(Pattern, Expr)>) {
-        let mut loops = Vec::new();
-        while let Ty::Option(inner) | Ty::List(inner) = &ty {
-            let variable = self.fresh_variable();
-            loops.push((
-                Pattern::Bind(variable),
-                std::mem::replace(&mut expr, Expr::Variable(variable)),
-            ));
-            ty = (**inner).clone();
-        }
-        (expr, loops)
-    }
-
-    fn element_of(&mut self, collection: AttributeId, name: &Word) -> Ty {
-        let attribute = &self.declarations.grammar.attributes[collection];
-        if !matches!(attribute.kind, AttributeKind::Collection) {
-            let why = "it is not a collection, so it takes no contributions";
-            let mistake =
-                catalogue::misdirected_equation(name.span(), name, why, "declare it with `coll`");
-            return self.fail(mistake.label(attribute.span, "declared here")).ty;
-        }
-        self.declarations.attributes[collection]
-            .signature
-            .result
-            .parts()
-            .first()
-            .cloned()
-            .unwrap_or(Ty::Error)
     }
 }

@@ -306,7 +306,7 @@ fn bad_attribute() {
     check(
         r#"coll n: Int on S; chain only: Int on S; syn v: Int; S = "a";"#,
         expect![[r#"
-        bad_attribute «Int»: a collection is a `List` or a `Set`
+        bad_attribute «Int»: a collection is a `List`, a `Set`, or a `Map` with one of those for each key
           hint: collect a list, and fold it in a `syn`
         bad_attribute «only»: a chain has two names
           hint: name what goes in and what comes out: `chain before, after`

@@ -124,7 +124,10 @@ impl Printer<'_> {
             Expr::Check(check) => {
                 format!("{:?} {} unless {}", check.severity, check.code, one(&check.condition))
             }
-            Expr::Contribute { value, target } => format!("{} into {}", one(value), one(target)),
+            Expr::Contribute { value, target, key } => {
+                let key = key.as_deref().map_or(String::new(), |key| format!("[{}]", one(key)));
+                format!("{} into {}{key}", one(value), one(target))
+            }
             Expr::Unknown | Expr::ElementIndex | Expr::Element | Expr::This | Expr::Root => {
                 format!("{expr:?}")
             }

@@ -48,14 +48,16 @@ impl Compiler<'_> {
         })
     }
 
-    pub(super) fn contribute(self, value: &Expr, target: &Expr) -> Code {
+    pub(super) fn contribute(self, value: &Expr, target: &Expr, key: Option<&Expr>) -> Code {
         let (value, target) = (self.expr(value), self.expr(target));
+        let key = key.map(|key| self.expr(key));
         Code::new(move |machine, frame| {
             let target = target.eval(machine, frame)?;
             if let Value::Node(target) = target.content().unwrap_or(target) {
                 let value = value.eval(machine, frame)?;
-                if !value.is_unknown() {
-                    machine.host()?.contribute(Contribution { target, key: None, value });
+                let key = key.as_ref().map(|key| key.eval(machine, frame)).transpose()?;
+                if !value.is_unknown() && !key.as_ref().is_some_and(Value::is_unknown) {
+                    machine.host()?.contribute(Contribution { target, key, value });
                 }
             }
             DONE

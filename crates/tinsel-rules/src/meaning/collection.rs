@@ -1,5 +1,7 @@
 //! Collection attributes: whom a target hears from, and how contributions add up.
 
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
 use tinsel_grammar::{AttributeId, Grammar, ProductionId, Type};
 
 use super::Tree;
@@ -94,10 +96,14 @@ impl Collector {
     pub fn collect<'a>(self, all: impl IntoIterator<Item = &'a Contribution>) -> Value {
         let all = all.into_iter();
         if self.is_keyed {
-            return all.fold(Value::EmptyMap, |total, one| {
-                let key = one.key.as_ref().expect("a contribution to a keyed collection has a key");
-                self.add_under(total, key, &self.of_key().collect_values([one.value.clone()]))
-            });
+            let mut groups = FxHashMap::<&Value, SmallVec<[&Value; 1]>>::default();
+            for Contribution { key, value, .. } in all {
+                let key = key.as_ref().expect("a contribution to a keyed collection has a key");
+                groups.entry(key).or_default().push(value);
+            }
+            return Value::map(groups.into_iter().map(|(key, values)| {
+                (key.clone(), self.collect_values(values.into_iter().cloned()))
+            }));
         }
         self.collect_values(all.map(|one| one.value.clone()))
     }

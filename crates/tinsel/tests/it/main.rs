@@ -7,6 +7,7 @@ mod fixes;
 mod grammar_files;
 mod host_values;
 mod incremental;
+mod keyed;
 mod known_faults;
 mod limits;
 mod look_alikes;

@@ -69,6 +69,15 @@ catalogue! {
         hint "a text would have endlessly many trees: remove the alternative, or add a token to it";
     Error conflict(kind, lookahead, example, choices)
         "{kind} conflict on {lookahead}: at {example} the parser can {choices}";
+    Warning leaked_preference(kind, lookahead, example, choices)
+        "{kind} conflict on {lookahead}: at {example} the parser can {choices}"
+        hint "it is settled by the `prefer` of another production that has the same list: write \
+              that `prefer` here too if it is meant, or put a `fork` in its place";
+    Warning lost_text(text, name) "`prefer` makes `{text}` a syntax error, although it is derived"
+        hint "to keep both readings, remove the `prefer` and declare `fork {name};`";
+    Warning unused_precedence(line) "`{line}` settles no conflict"
+        hint "precedence counts only for a token that stands in the production itself: write the \
+              operator there, or remove this line";
 
     // Attributes and equations
     Error bad_attribute(why, remedy) "{why}" hint "{remedy}";

@@ -3,6 +3,7 @@
 mod aspects;
 mod attributes;
 mod children;
+mod choices;
 mod conflicts;
 mod editor;
 mod order;

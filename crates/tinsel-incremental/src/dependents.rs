@@ -99,7 +99,7 @@ fn threads(grammar: &Grammar, production: ProductionId) -> Vec<(RuleId, ChildId)
 /// Lists the children of each outermost repetition.
 fn find_repetitions(item: &Item, repetitions: &mut Vec<Vec<ChildId>>) {
     match item {
-        Item::Token(..) | Item::Symbol(..) => {}
+        Item::Token(..) | Item::Symbol(..) | Item::Mark(_) => {}
         Item::Choice(choices) => {
             choices.iter().flatten().for_each(|item| find_repetitions(item, repetitions))
         }
@@ -118,6 +118,7 @@ fn find_children(item: &Item, children: &mut Vec<ChildId>) {
         Item::Choice(choices) => {
             choices.iter().flatten().for_each(|item| find_children(item, children))
         }
+        Item::Mark(_) => {}
         Item::Optional(item) => find_children(item, children),
         Item::Repeat(repeat) => {
             repeat

@@ -303,7 +303,7 @@ impl Program {
         let tokens = loop {
             match items.pop().expect("the child is a token") {
                 Item::Token(id, tokens) if *id == child => break tokens,
-                Item::Token(..) | Item::Symbol(..) => {}
+                Item::Token(..) | Item::Symbol(..) | Item::Mark(_) => {}
                 Item::Choice(alternatives) => items.extend(alternatives.iter().flatten()),
                 Item::Optional(item) => items.push(item),
                 Item::Repeat(repeat) => {

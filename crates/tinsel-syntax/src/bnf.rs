@@ -2,19 +2,27 @@
 //!
 //! Options, groups and token sets are multiplied out, so that they add no conflict. A repetition
 //! becomes a left-recursive *list* of at least one element, and `X*` is `(X+)?`. An element of
-//! several symbols is a *group*, and so are the parts of a production with too many variants. These two kinds of helper are shared by all productions
-//! that repeat the same thing, so the [`ChildId`]s in their rules are relative: see [`Slot`].
+//! several symbols is a *group*, and so are the parts of a production with too many variants. These
+//! two kinds of helper are shared by all productions that repeat the same thing, so the
+//! [`ChildId`]s in their rules are relative: see [`Slot`].
+//!
+//! `nospace` and `nobreak` each become a *guard*: a group that derives nothing, and that the parser
+//! reduces only if the gap before the next token is narrow enough.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 use typed_index_collections::TiVec;
 
 use crate::index;
 use crate::spec::{
-    ChildId, Item, Precedence, Prefer, Production, ProductionId, Repeat, Spec, SymbolId, TokenId,
+    ChildId, Gap, Item, Mark, Precedence, Prefer, Production, ProductionId, Repeat, Spec, SymbolId,
+    TokenId,
 };
 
 /// How many rules a sequence of items may be multiplied out to.
 const MAX_VARIANTS: usize = 256;
+
+/// Stands in a guard's slot until its rule is made, so that no base is counted from it.
+const NO_CHILD: ChildId = ChildId(u16::MAX);
 
 index! {
     /// The author's symbols come first, numbered as by [`SymbolId`]. The first is the start.
@@ -25,12 +33,19 @@ index! {
     pub struct RuleId(u32);
 }
 
+index! {
+    /// The tokens of a `not`.
+    pub struct ExclusionId(u16);
+}
+
 #[derive(Clone, Debug, Default)]
 pub struct Bnf {
     /// The precedence of each token.
     pub tokens: TiVec<TokenId, Option<Precedence>>,
     pub nonterminals: TiVec<NonterminalId, Nonterminal>,
     pub rules: TiVec<RuleId, Rule>,
+    pub exclusions: TiVec<ExclusionId, Vec<TokenId>>,
+    pub soft_tokens: Vec<TokenId>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -55,6 +70,12 @@ pub struct Rule {
     pub production: ProductionId,
     pub precedence: Option<Precedence>,
     pub prefer: Option<Prefer>,
+    /// See [`Production::forks`]. A helper's rule forks if any production that uses it does.
+    pub forks: bool,
+    /// See [`Production::rank`].
+    pub rank: Option<u16>,
+    /// For a guard, the widest gap that it admits.
+    pub guard: Option<Gap>,
 }
 
 /// A symbol on a rule's right side.
@@ -64,6 +85,14 @@ pub struct Slot {
     /// Which child this is, counted from the rule's *base*. A production's base is 0. For a
     /// helper, this is the base of the helper's own rules.
     pub child: ChildId,
+    /// The tokens that it may not start with here.
+    pub not: Option<ExclusionId>,
+}
+
+impl Slot {
+    pub const fn new(symbol: Symbol, child: ChildId) -> Slot {
+        Slot { symbol, child, not: None }
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -83,10 +112,11 @@ impl Bnf {
         let bnf = Bnf {
             tokens: spec.tokens.iter().map(|token| token.precedence).collect(),
             nonterminals: spec.symbols.keys().map(Nonterminal::Symbol).collect(),
-            rules: TiVec::new(),
+            soft_tokens: spec.tokens.keys().filter(|&it| spec.tokens[it].is_soft).collect(),
+            ..Bnf::default()
         };
         let mut lowering = Lowering { bnf, helpers: FxHashMap::default() };
-        for (id, production) in spec.productions.iter_enumerated() {
+        for (id, production) in spec.productions.iter_enumerated().filter(|(_, it)| !it.is_built) {
             let origin = Origin { id, production };
             for slots in lowering.sequence(&production.items, origin) {
                 lowering.add_rule(production.head.into(), slots, Role::Production, origin);
@@ -102,6 +132,21 @@ impl Bnf {
 }
 
 impl Rule {
+    /// The rule of a hidden nonterminal that derives nothing.
+    pub fn empty(head: NonterminalId, production: ProductionId) -> Rule {
+        Rule {
+            head,
+            slots: Vec::new(),
+            role: Role::Group,
+            production,
+            precedence: None,
+            prefer: None,
+            forks: false,
+            rank: None,
+            guard: None,
+        }
+    }
+
     pub fn symbols(&self) -> impl DoubleEndedIterator<Item = Symbol> + '_ {
         self.slots.iter().map(|slot| slot.symbol)
     }
@@ -126,6 +171,7 @@ struct Origin<'a> {
 enum Helper {
     List { elements: Variants, separators: Variants },
     Group(Variants),
+    Guard(Gap),
 }
 
 struct Lowering {
@@ -136,8 +182,16 @@ struct Lowering {
 impl Lowering {
     fn sequence(&mut self, items: &[Item], origin: Origin<'_>) -> Variants {
         let mut variants = vec![Vec::new()];
+        let mut not = None;
         for item in items {
+            if let Item::Mark(Mark::Not(tokens)) = item {
+                not = Some(self.exclusion(tokens));
+                continue;
+            }
             let mut endings = self.item(item, origin);
+            if let Some(not) = not.take() {
+                endings.iter_mut().flat_map(|it| it.first_mut()).for_each(|it| it.not = Some(not));
+            }
             if endings.len() > 1
                 && variants.len() > 1
                 && variants.len() * endings.len() > MAX_VARIANTS
@@ -152,20 +206,29 @@ impl Lowering {
         variants
     }
 
+    fn exclusion(&mut self, tokens: &[TokenId]) -> ExclusionId {
+        let known = self.bnf.exclusions.position(|it| it == tokens);
+        known.unwrap_or_else(|| self.bnf.exclusions.push_and_get_key(tokens.to_vec()))
+    }
+
     fn item(&mut self, item: &Item, origin: Origin<'_>) -> Variants {
         match item {
             Item::Token(child, tokens) => {
-                let slot = |&token| vec![Slot { symbol: Symbol::Token(token), child: *child }];
+                let slot = |&token| vec![Slot::new(Symbol::Token(token), *child)];
                 tokens.iter().map(slot).collect()
             }
             Item::Symbol(child, symbol) => {
-                vec![vec![Slot { symbol: Symbol::Nonterminal((*symbol).into()), child: *child }]]
+                vec![vec![Slot::new(Symbol::Nonterminal((*symbol).into()), *child)]]
             }
             Item::Choice(alternatives) => {
                 distinct(alternatives.iter().flat_map(|items| self.sequence(items, origin)))
             }
             Item::Optional(item) => or_nothing(self.item(item, origin)),
             Item::Repeat(repeat) => self.repeat(repeat, origin),
+            Item::Mark(Mark::Within(gap)) => {
+                vec![vec![self.helper(Helper::Guard(*gap), NO_CHILD, origin)]]
+            }
+            Item::Mark(Mark::Not(_)) => vec![Vec::new()],
         }
     }
 
@@ -225,12 +288,15 @@ impl Lowering {
             Some(&head) => head,
             None => self.add_helper(helper, origin),
         };
-        if let Some(prefer) = origin.production.prefer {
-            for rule in self.bnf.rules.iter_mut().filter(|rule| rule.head == head) {
-                rule.prefer.get_or_insert(prefer);
+        let Production { prefer, forks, .. } = *origin.production;
+        if prefer.is_some() || forks {
+            for rule in self.bnf.rules.iter_mut().filter(|it| it.head == head && it.guard.is_none())
+            {
+                rule.prefer = rule.prefer.or(prefer);
+                rule.forks |= forks;
             }
         }
-        Slot { symbol: Symbol::Nonterminal(head), child: base }
+        Slot::new(Symbol::Nonterminal(head), base)
     }
 
     fn add_helper(&mut self, helper: Helper, origin: Origin<'_>) -> NonterminalId {
@@ -241,7 +307,7 @@ impl Lowering {
                 for slots in elements {
                     self.add_rule(head, slots.clone(), Role::ListFirst, origin);
                 }
-                let list = vec![Slot { symbol: Symbol::Nonterminal(head), child: ChildId(0) }];
+                let list = vec![Slot::new(Symbol::Nonterminal(head), ChildId(0))];
                 for slots in product(&product(&[list], separators), elements) {
                     self.add_rule(head, slots, Role::ListNext, origin);
                 }
@@ -252,12 +318,23 @@ impl Lowering {
                     self.add_rule(head, slots.clone(), Role::Group, origin);
                 }
             }
+            Helper::Guard(gap) => {
+                self.bnf.nonterminals.push(Nonterminal::Group);
+                self.bnf.rules.push(Rule { guard: Some(*gap), ..Rule::empty(head, origin.id) });
+            }
         }
         self.helpers.insert(helper, head);
         head
     }
 
-    fn add_rule(&mut self, head: NonterminalId, slots: Vec<Slot>, role: Role, origin: Origin<'_>) {
+    fn add_rule(
+        &mut self,
+        head: NonterminalId,
+        mut slots: Vec<Slot>,
+        role: Role,
+        origin: Origin<'_>,
+    ) {
+        slots.iter_mut().filter(|it| it.child == NO_CHILD).for_each(|it| it.child = ChildId(0));
         let of_last_token = slots.iter().rev().find_map(|slot| match slot.symbol {
             Symbol::Token(token) => self.bnf.tokens[token],
             Symbol::Nonterminal(_) => None,
@@ -269,6 +346,9 @@ impl Lowering {
             production: origin.id,
             precedence: origin.production.precedence.or(of_last_token),
             prefer: origin.production.prefer,
+            forks: origin.production.forks,
+            rank: origin.production.rank.filter(|_| role == Role::Production),
+            guard: None,
         });
     }
 }
@@ -290,10 +370,18 @@ fn or_nothing(variants: Variants) -> Variants {
 }
 
 fn first_child<'a>(variants: impl Iterator<Item = &'a Vec<Slot>>) -> ChildId {
-    variants.flatten().map(|slot| slot.child).min().unwrap_or(ChildId(0))
+    variants
+        .flatten()
+        .map(|slot| slot.child)
+        .filter(|&it| it != NO_CHILD)
+        .min()
+        .unwrap_or(ChildId(0))
 }
 
 fn rebase(variants: &[Vec<Slot>], base: ChildId) -> Variants {
-    let rebase = |slot: &Slot| Slot { child: ChildId(slot.child.0 - base.0), ..*slot };
+    let rebase = |slot: &Slot| match slot.child {
+        NO_CHILD => *slot,
+        child => Slot { child: ChildId(child.0 - base.0), ..*slot },
+    };
     variants.iter().map(|slots| slots.iter().map(rebase).collect()).collect()
 }

@@ -1,15 +1,17 @@
 //! The LR loop that builds a tree. It takes whole nodes from an older tree where it can, and has
 //! errors repaired, so it always ends with a tree of all the text.
 
+mod choices;
 mod repairs;
 
-use rowan::{GreenNode, NodeOrToken, TextRange, TextSize};
+use rowan::{GreenNode, TextRange, TextSize};
 
 use crate::bnf::{RuleId, Symbol};
-use crate::layout::{Layout, Line};
+use crate::choice::Next;
+use crate::layout::Layout;
 use crate::lr::Action;
-use crate::recovery::{Closing, Incident, is_misaligned};
-use crate::reuse::{Reuse, Reused, Situation};
+use crate::recovery::{self, Closing, Incident, is_misaligned};
+use crate::reuse::{Decisions, Reuse, Reused, Situation};
 use crate::text::{Text, size};
 use crate::tokens::{Token, Tokens};
 use crate::tree::{Entry, Kind, Stack, release};
@@ -22,6 +24,7 @@ pub(crate) struct Derivation {
     green: Option<GreenNode>,
     /// In the order of the text.
     pub(crate) incidents: Vec<Incident>,
+    pub(crate) decisions: Decisions,
     /// See [`Tokens::far_sights`].
     pub(crate) far_sights: Vec<TextRange>,
     /// The offsets of all closers that stand left of their opener's line, and maybe of some others.
@@ -31,6 +34,14 @@ pub(crate) struct Derivation {
 }
 
 impl Derivation {
+    /// In the order of the text.
+    pub(crate) fn errors(&self) -> Vec<SyntaxError> {
+        let mut errors = recovery::errors(&self.incidents);
+        errors.extend(self.decisions.errors());
+        errors.sort_by_key(|error| error.range.start());
+        errors
+    }
+
     pub(crate) fn green(&self) -> &GreenNode {
         self.green.as_ref().expect("a derivation has its tree until it is dropped")
     }
@@ -48,8 +59,15 @@ pub(crate) struct Driver<'a> {
     parser: &'a Parser,
     text: &'a Text,
     tokens: Tokens<'a>,
-    /// The next real token.
+    /// The end of the last real token that was shifted or skipped.
+    offset: TextSize,
+    /// The next real token, as the lexer alone reads it.
     token: Token,
+    /// What the parser has chosen to read instead, if it has choices and has made this one.
+    next: Option<Next>,
+    decisions: Decisions,
+    /// The limit that a choice has passed.
+    limit: Option<SyntaxError>,
     layout: Layout<'a>,
     stack: Stack<'a>,
     reuse: Option<Reuse<'a>>,
@@ -74,13 +92,12 @@ impl<'a> Driver<'a> {
             parser,
             text,
             tokens,
-            token: Token {
-                id: parser.lexer.end(),
-                range: TextRange::default(),
-                indent: None,
-                fault: None,
-            },
-            layout: Layout::new(parser.layout.as_ref()),
+            offset: TextSize::new(0),
+            token: Token::new(parser.lexer.end(), TextRange::default()),
+            next: None,
+            decisions: Decisions::default(),
+            limit: None,
+            layout: Layout::new(parser),
             stack: Stack::new(parser),
             reuse,
             closings,
@@ -97,6 +114,7 @@ impl<'a> Driver<'a> {
         {
             self.stack.truncate(0);
             self.incidents.clear();
+            self.decisions = Decisions::default();
             self.reused = 0;
             self.abandon(error);
         }
@@ -108,7 +126,9 @@ impl<'a> Driver<'a> {
         misaligned.extend(self.reuse.iter().flat_map(Reuse::misaligned));
         misaligned.sort_unstable();
         misaligned.dedup();
+        self.decisions.finish();
         Derivation {
+            decisions: self.decisions,
             green: Some(self.stack.finish()),
             incidents: self.incidents,
             far_sights,
@@ -119,16 +139,37 @@ impl<'a> Driver<'a> {
 
     /// Fails on a text that is nested too deeply.
     fn derive(&mut self) -> Result<(), SyntaxError> {
+        match self.parser.has_choices {
+            true => self.drive::<true>(),
+            false => self.drive::<false>(),
+        }
+    }
+
+    /// Compiled twice, so that a grammar without choices does not pay for them.
+    fn drive<const HAS_CHOICES: bool>(&mut self) -> Result<(), SyntaxError> {
         let Parser { table, limits, .. } = self.parser;
         self.advance();
         loop {
-            let terminal = self.layout.peek(&self.token);
-            let action = table.action(self.stack.top().context.state, terminal.id);
-            if self.reuse.is_some() && !terminal.is_virtual && self.take_old_node(action) {
+            let next @ (terminal, Token { range, .. }) = match HAS_CHOICES {
+                true => self.choose_terminal(),
+                false => (self.layout.peek(&self.token), self.token),
+            };
+            let mut action = table.action(self.stack.top().context.state, terminal.id);
+            if HAS_CHOICES {
+                if let Action::Branch(branches) = action {
+                    action = self.choose_branch(branches, next);
+                }
+                if let Some(error) = self.limit.take() {
+                    self.stack.break_down();
+                    self.abandon(error);
+                    return Ok(());
+                }
+            }
+            if self.reuse.is_some() && !terminal.is_virtual && self.take_old_node(next.1, action) {
                 continue;
             }
-            let range = self.token.range;
             match action {
+                Action::Shift(_) if HAS_CHOICES => self.shift_chosen(next),
                 Action::Shift(_) => {
                     self.layout.shift(terminal, &self.token);
                     if terminal.is_virtual {
@@ -140,7 +181,7 @@ impl<'a> Driver<'a> {
                 }
                 Action::Reduce(rule) => self.reduce(rule),
                 Action::Accept => return Ok(()),
-                Action::Error => {
+                Action::Error | Action::Branch(_) => {
                     if self.recover().is_break() {
                         return Ok(());
                     }
@@ -172,9 +213,10 @@ impl<'a> Driver<'a> {
     #[inline]
     fn read(&mut self) {
         let trivia = |token, text: &str| self.stack.add_filler(token, text);
-        self.token = match self.parser.layout {
-            Some(_) => self.tokens.next_in_line(trivia),
-            None => self.tokens.next(trivia),
+        (self.offset, self.next) = (self.tokens.offset(), None);
+        self.token = match self.parser.layout.is_some() || self.parser.has_choices {
+            true => self.tokens.next_in_line(trivia),
+            false => self.tokens.next(trivia),
         };
     }
 
@@ -186,31 +228,59 @@ impl<'a> Driver<'a> {
         }
     }
 
-    fn take_old_node(&mut self, action: Action) -> bool {
-        let start = self.token.range.start();
-        let situation = Situation {
-            start,
-            action,
-            stack: &self.stack,
-            layout: &self.layout,
-            max_end: self.closings.first().map_or(size(self.text.len()), |closing| closing.before),
-            allowance: self.allowance,
+    /// `token` is the next terminal, and `action` what the parser would do on it.
+    fn take_old_node(&mut self, token: Token, action: Action) -> bool {
+        let start = token.range.start();
+        let (reused, layout, next) = loop {
+            let situation = Situation {
+                offset: self.offset,
+                token,
+                action,
+                stack: &self.stack,
+                layout: &self.layout,
+                max_end: self
+                    .closings
+                    .first()
+                    .map_or(size(self.text.len()), |closing| closing.before),
+                allowance: self.allowance,
+            };
+            let Some(reused) = self.reuse.as_mut().and_then(|it| it.find(&situation)) else {
+                return false;
+            };
+            let mut layout = self.layout.clone();
+            layout.pass_node(self.parser, reused.node);
+            let Some(edge) = &reused.edge else { break (reused, layout, None) };
+            match self.replay(edge, start + reused.node.text_len(), layout.clone()) {
+                // A block is closed before the virtual tokens that lead up to the next line.
+                Some(next)
+                    if !edge.ends_in_virtual
+                        || self
+                            .closings
+                            .first()
+                            .is_none_or(|it| it.before > next.1.range.start()) =>
+                {
+                    break (reused, layout, Some(next));
+                }
+                _ => self.reuse.iter_mut().for_each(Reuse::refuse),
+            }
         };
-        let found = self.reuse.as_mut().and_then(|reuse| reuse.find(&situation));
-        let Some(Reused { node, symbol, continues_list, incidents }) = found else { return false };
+        let Reused { node, symbol, continues_list, incidents, decisions, .. } = reused;
+        self.read_trivia_before(&token);
         if continues_list {
             self.stack.extend_list(start, node);
         } else {
             self.stack.shift_node(symbol, start, node);
         }
         incidents.into_iter().for_each(|incident| self.record(incident));
-        if self.parser.layout.is_some() {
-            let ends_line = self.parser.ends_in_layout(NodeOrToken::Node(node)) == Some(true);
-            self.layout.set_line(if ends_line { Line::Empty } else { Line::Started });
-        }
+        decisions.into_iter().for_each(|decision| self.decisions.add(decision));
+        self.layout = layout;
         self.reused += usize::from(node.text_len());
         self.tokens.seek(start + node.text_len());
-        self.advance();
+        self.read();
+        self.next = next;
+        if !self.closings.is_empty() {
+            self.close_blocks();
+        }
         true
     }
 }

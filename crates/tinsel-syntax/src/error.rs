@@ -2,7 +2,7 @@
 
 use rowan::{TextRange, TextSize};
 
-use crate::spec::{ProductionId, TokenId};
+use crate::spec::{ChildId, ProductionId, TokenId};
 
 /// Bounds on the work and memory that a grammar or a text can ask for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -15,6 +15,8 @@ pub struct Limits {
     pub lexer_size: usize,
     /// Cells of the LR table: states times symbols.
     pub table_size: usize,
+    /// Readings of a text that are alive at once, from a fork on.
+    pub readings: usize,
     /// Parser steps spent on trying repairs for one syntax error.
     pub recovery_effort: usize,
     /// Syntax errors of one text. Past that, the rest of the text is skipped.
@@ -28,6 +30,7 @@ impl Default for Limits {
             nesting: 1_000_000,
             lexer_size: 16 << 20,
             table_size: 16 << 20,
+            readings: 1_000,
             recovery_effort: 20_000,
             syntax_errors: 500,
         }
@@ -61,8 +64,12 @@ pub struct Conflict {
     pub reduce: ProductionId,
     /// The production that could shift, or be reduced as well.
     pub other: ProductionId,
+    /// For each of the two, if the action is within one of its lists: that list's first child.
+    pub lists: [Option<ChildId>; 2],
     /// The next token; `None` is the end of the input.
     pub lookahead: Option<TokenId>,
+    /// The other tokens on which the two are in conflict.
+    pub more: Vec<Option<TokenId>>,
     /// A short input up to the lookahead. It is cut at the front if it would be long.
     pub example: Vec<TokenId>,
 }

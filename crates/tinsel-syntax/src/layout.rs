@@ -6,14 +6,15 @@
 
 use std::cmp::Ordering;
 
+use rowan::{GreenNodeData, NodeOrToken};
 use smallvec::SmallVec;
 
 use crate::Parser;
 use crate::bnf::{Bnf, Symbol};
-use crate::lexer::Lexer;
+use crate::lexer::{HeredocRule, Lexer};
 use crate::lr::BitSet;
 use crate::spec::{self, TokenId};
-use crate::tokens::Token;
+use crate::tokens::{Heredoc, Token};
 
 #[derive(Debug)]
 pub(crate) struct LayoutRules {
@@ -96,7 +97,15 @@ pub(crate) struct Terminal {
     pub(crate) is_virtual: bool,
 }
 
-/// The state of the offside rule. Without rules, it passes all tokens through.
+impl Terminal {
+    #[inline]
+    pub(crate) fn real(id: TokenId) -> Terminal {
+        Terminal { id, is_virtual: false }
+    }
+}
+
+/// All that decides the next terminal, beside the stack and the text: the state of the offside
+/// rule, and the heredocs that are open. Without rules, it passes all tokens through.
 #[derive(Clone)]
 pub(crate) struct Layout<'a> {
     rules: Option<&'a LayoutRules>,
@@ -104,6 +113,11 @@ pub(crate) struct Layout<'a> {
     levels: SmallVec<[u32; 8]>,
     brackets: u32,
     line: Line,
+    heredoc_rules: &'a [HeredocRule],
+    /// In the order of their openers.
+    heredocs: Vec<Heredoc>,
+    terminator: Option<TokenId>,
+    has_skipped_terminator: bool,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -116,8 +130,17 @@ pub(crate) enum Line {
 }
 
 impl<'a> Layout<'a> {
-    pub(crate) fn new(rules: Option<&'a LayoutRules>) -> Layout<'a> {
-        Layout { rules, levels: SmallVec::new(), brackets: 0, line: Line::Empty }
+    pub(crate) fn new(parser: &'a Parser) -> Layout<'a> {
+        Layout {
+            rules: parser.layout.as_ref(),
+            levels: SmallVec::new(),
+            brackets: 0,
+            line: Line::Empty,
+            heredoc_rules: parser.lexer.heredocs(),
+            heredocs: Vec::new(),
+            terminator: parser.implied.as_ref().map(|implied| implied.token),
+            has_skipped_terminator: false,
+        }
     }
 
     /// The terminal to take when `token` is the next real one.
@@ -152,12 +175,36 @@ impl<'a> Layout<'a> {
             self.skip(terminal, token);
             self.insert(Symbol::Token(terminal.id));
         }
+        self.has_skipped_terminator = false;
+        if !self.heredoc_rules.is_empty() && !terminal.is_virtual {
+            self.pass_heredocs(token);
+        }
+    }
+
+    fn pass_heredocs(&mut self, token: &Token) {
+        self.heredocs.drain(..token.bodies as usize);
+        let rule = self.heredoc_rules.iter().position(|rule| rule.opener == token.id);
+        self.heredocs.extend(rule.map(|rule| Heredoc { rule, opener: token.range }));
+    }
+
+    /// Those whose bodies are still to come.
+    #[inline]
+    pub(crate) fn heredocs(&self) -> &[Heredoc] {
+        &self.heredocs
+    }
+
+    /// Whether recovery has passed over the implied terminator since the last real token.
+    #[inline]
+    pub(crate) fn has_skipped_terminator(&self) -> bool {
+        self.has_skipped_terminator
     }
 
     /// Moves past what [`Layout::peek`] gave, which the parser has not taken in.
     pub(crate) fn skip(&mut self, terminal: Terminal, token: &Token) {
+        self.has_skipped_terminator = Some(terminal.id) == self.terminator;
         let Some(LayoutRules { tokens, .. }) = self.rules else { return };
         match terminal.id {
+            _ if self.has_skipped_terminator => {}
             _ if !terminal.is_virtual => self.line = Line::Started,
             id if id == tokens.newline => self.line = Line::Empty,
             id if id == tokens.indent => self.levels.extend(token.indent),
@@ -192,7 +239,16 @@ impl<'a> Layout<'a> {
         self.line
     }
 
-    /// For when the parser has moved without this: over a whole node, or back along a line.
+    /// Moves past a whole node with text, which leaves brackets, blocks and heredocs as they are.
+    pub(crate) fn pass_node(&mut self, parser: &Parser, node: &GreenNodeData) {
+        self.has_skipped_terminator = false;
+        if self.rules.is_some() {
+            let ends_line = parser.ends_in_layout(NodeOrToken::Node(node)) == Some(true);
+            self.line = if ends_line { Line::Empty } else { Line::Started };
+        }
+    }
+
+    /// For when the parser has moved back along a line.
     pub(crate) fn set_line(&mut self, line: Line) {
         self.line = line;
     }

@@ -2,13 +2,15 @@
 //!
 //! It has no modes, so the token at an offset depends only on the text there: the byte before it,
 //! and those up to [`Lexeme::reach`]. The automaton reads CR and CRLF as `\n`, unless a pattern
-//! cannot match without a CR.
+//! cannot match without a CR. The tokens that depend on the parser are in `soft` and `heredoc`.
 
 mod ascii;
 mod closer;
+mod heredoc;
 mod lazy;
 pub(crate) mod pattern;
 mod scanner;
+mod soft;
 mod ties;
 
 use regex_automata::hybrid::LazyStateID;
@@ -17,12 +19,16 @@ use regex_automata::nfa::thompson::{self, WhichCaptures};
 use regex_automata::util::start;
 use regex_automata::{Anchored, MatchKind};
 use regex_syntax::hir::Hir;
-use typed_index_collections::TiVec;
+use typed_index_collections::{TiSlice, TiVec};
 
 use self::ascii::AsciiTable;
 use self::closer::Closer;
+pub(crate) use self::heredoc::HeredocRule;
 pub use self::lazy::LazyToken;
 pub(crate) use self::scanner::{LOOKBEHIND, Scanner, Stream};
+pub(crate) use self::soft::SoftId;
+use self::soft::{Soft, SoftToken};
+use crate::lr::{BitSet, SoftMask};
 use crate::pool::{Loan, Pool};
 use crate::spec::{Pattern, Spec, TokenId};
 use crate::{BuildError, Limits, index};
@@ -37,6 +43,9 @@ pub(crate) struct Lexer {
     caches: Pool<Cache>,
     /// Of the author's tokens, and then of [`Lexer::end`], [`Lexer::invalid`] and [`Lexer::blank`].
     is_trivia: TiVec<TokenId, bool>,
+    soft: Soft,
+    heredocs: Vec<HeredocRule>,
+    literals: BitSet,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -46,6 +55,14 @@ pub(crate) struct Lexeme {
     /// The end of the bytes that were looked at. The end of the text counts as a byte.
     pub(crate) reach: usize,
     pub(crate) fault: Option<Fault>,
+}
+
+impl Lexeme {
+    /// For a text that has `len` more bytes before it.
+    #[inline]
+    pub(crate) fn moved(self, len: usize) -> Lexeme {
+        Lexeme { end: self.end + len, reach: self.reach + len, ..self }
+    }
 }
 
 /// Why some text is [`Lexer::invalid`].
@@ -78,7 +95,27 @@ struct Rule {
 
 impl Lexer {
     pub(crate) fn new(spec: &Spec, limits: &Limits) -> Result<Lexer, Vec<BuildError>> {
-        let mut rules = compile_rules(spec)?;
+        let tokens = spec.tokens.keys().filter(|&it| !soft::stands_apart(&spec.tokens[it]));
+        let blanks = spec.layout.as_ref().map(|_| LAYOUT_BLANKS);
+        let mut lexer = Lexer::of_tokens(spec, tokens, blanks, limits)?;
+        lexer.soft = Soft::new(spec, &lexer, limits)?;
+        lexer.heredocs = HeredocRule::all(spec).map_err(|error| vec![error])?;
+        for (id, token) in spec.tokens.iter_enumerated() {
+            if let Pattern::Literal(_) = token.pattern {
+                lexer.literals.insert(id.into());
+            }
+        }
+        Ok(lexer)
+    }
+
+    /// `blanks` is a pattern for [`Lexer::blank`].
+    fn of_tokens(
+        spec: &Spec,
+        tokens: impl IntoIterator<Item = TokenId>,
+        blanks: Option<&str>,
+        limits: &Limits,
+    ) -> Result<Lexer, Vec<BuildError>> {
+        let mut rules = compile_rules(spec, tokens)?;
         let too_large = {
             let heaviest = rules.iter().max_by_key(|(_, hir)| pattern::weight(hir));
             vec![BuildError::LexerTooLarge {
@@ -87,15 +124,23 @@ impl Lexer {
         };
         let is_trivia: TiVec<TokenId, bool> =
             spec.tokens.iter().map(|it| it.skip).chain([false, false, true]).collect();
-        if spec.layout.is_some() {
+        if let Some(blanks) = blanks {
             let blank =
                 Rule { token: TokenId::from(is_trivia.len() - 1), is_regular: false, closer: None };
-            rules.extend(pattern::regular(LAYOUT_BLANKS).map(|hir| (blank, hir)));
+            rules.extend(pattern::regular(blanks).map(|hir| (blank, hir)));
         }
         let automaton =
             Automaton::new(rules, limits.lexer_size).ok_or_else(|| too_large.clone())?;
         let ascii = AsciiTable::new(&automaton, &is_trivia, limits.lexer_size).ok_or(too_large)?;
-        Ok(Lexer { automaton, ascii, caches: Pool::new(), is_trivia })
+        Ok(Lexer {
+            automaton,
+            ascii,
+            caches: Pool::new(),
+            is_trivia,
+            soft: Soft::default(),
+            heredocs: Vec::new(),
+            literals: BitSet::default(),
+        })
     }
 
     /// The end of the input.
@@ -119,15 +164,43 @@ impl Lexer {
         self.is_trivia[token]
     }
 
+    pub(crate) fn is_literal(&self, token: TokenId) -> bool {
+        self.literals.contains(token.into())
+    }
+
+    /// For a soft keyword, the token that it is where it does not fit.
+    #[inline]
+    pub(crate) fn name_for(&self, token: TokenId) -> Option<TokenId> {
+        *self.soft.names.get(token)?
+    }
+
+    pub(crate) fn soft_tokens(&self) -> &TiSlice<SoftId, SoftToken> {
+        &self.soft.tokens
+    }
+
+    /// The soft tokens that can start as `text` does.
+    #[inline]
+    pub(crate) fn soft_starts(&self, text: &str) -> SoftMask {
+        let mask = text.bytes().next().and_then(|byte| self.soft.starts.get(usize::from(byte)));
+        mask.copied().unwrap_or(0)
+    }
+
+    pub(crate) fn heredocs(&self) -> &[HeredocRule] {
+        &self.heredocs
+    }
+
     fn lend_cache(&self) -> Loan<'_, Cache> {
         self.caches.lend(|| self.automaton.dfa.create_cache())
     }
 }
 
 /// The literals first, since they win ties.
-fn compile_rules(spec: &Spec) -> Result<Vec<(Rule, Hir)>, Vec<BuildError>> {
+fn compile_rules(
+    spec: &Spec,
+    tokens: impl IntoIterator<Item = TokenId>,
+) -> Result<Vec<(Rule, Hir)>, Vec<BuildError>> {
     let (mut rules, mut errors) = (Vec::new(), Vec::new());
-    for token in spec.tokens.keys() {
+    for token in tokens {
         match compile_rule(spec, token) {
             Ok(rule) => rules.extend(rule),
             Err(error) => errors.push(error),

@@ -5,6 +5,7 @@
 //! `docs/parsing.md` states what users can rely on.
 
 pub mod bnf;
+mod choice;
 mod driver;
 mod editor;
 mod error;
@@ -15,7 +16,6 @@ mod lr;
 mod parse;
 mod parser;
 mod pool;
-mod precedence;
 mod recovery;
 mod reuse;
 mod run;
@@ -31,7 +31,7 @@ pub use tinsel_ids::index;
 pub use crate::error::{BuildError, Conflict, ConflictKind, Limits, SyntaxError};
 pub use crate::host::{HostLexer, HostToken};
 pub use crate::lexer::LazyToken;
-pub use crate::lr::Table;
+pub use crate::lr::{LostText, Table};
 pub use crate::parse::{Parse, Reparsed};
 pub use crate::parser::Parser;
 pub use crate::run::Sink;

@@ -9,20 +9,47 @@ mod analysis;
 mod bit_set;
 mod conflicts;
 mod cores;
+mod explain;
+mod filling;
+mod losses;
+mod paths;
 mod states;
 
+use smallvec::SmallVec;
 use typed_index_collections::TiVec;
 
 pub(crate) use self::analysis::Analysis;
 pub(crate) use self::bit_set::BitSet;
 use self::conflicts::Automaton;
+use self::explain::Explainer;
+use self::filling::{Filling, Notes};
+pub use self::losses::LostText;
 use self::states::Relevance;
-use crate::bnf::{Bnf, NonterminalId, RuleId, Symbol};
-use crate::spec::TokenId;
+use crate::bnf::{Bnf, NonterminalId, Role, RuleId, Symbol};
+use crate::spec::{Gap, TokenId};
 use crate::{BuildError, Limits, index};
 
 index! {
     pub(crate) struct StateId(u32);
+}
+
+index! {
+    /// The [`Branches`] of a cell.
+    pub(crate) struct BranchesId(u32);
+}
+
+/// What a state may do on a token after each [`Gap`]. Several actions are a fork, and none an error.
+type Branches = [Actions; Gap::ALL.len()];
+
+/// A shift comes first.
+type Actions = SmallVec<[Action; 2]>;
+
+/// A set of soft tokens, each as the bit of its number. Past 64 of them, several share a bit.
+pub(crate) type SoftMask = u64;
+
+/// The bit of the token at `index` in [`Bnf::soft_tokens`].
+pub(crate) fn soft_bit(index: usize) -> SoftMask {
+    1 << (index % SoftMask::BITS as usize)
 }
 
 impl StateId {
@@ -42,13 +69,15 @@ impl Item {
     }
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Action {
     /// Also the goto on a nonterminal.
     Shift(StateId),
     Reduce(RuleId),
     Accept,
     Error,
+    /// The state and the token do not tell: see [`Table::actions`].
+    Branch(BranchesId),
 }
 
 /// An [`Action`] in 32 bits.
@@ -57,6 +86,7 @@ struct Cell(u32);
 
 impl Cell {
     const REDUCE: u32 = 1 << 31;
+    const BRANCH: u32 = 3 << 30;
     const ACCEPT: u32 = u32::MAX - 1;
     const ERROR: u32 = u32::MAX;
 
@@ -64,6 +94,7 @@ impl Cell {
         Cell(match action {
             Action::Shift(state) => state.0,
             Action::Reduce(rule) => Cell::REDUCE + rule.0,
+            Action::Branch(branches) => Cell::BRANCH + branches.0,
             Action::Accept => Cell::ACCEPT,
             Action::Error => Cell::ERROR,
         })
@@ -73,8 +104,10 @@ impl Cell {
     fn action(self) -> Action {
         if self.0 < Cell::REDUCE {
             Action::Shift(StateId(self.0))
-        } else if self.0 < Cell::ACCEPT {
+        } else if self.0 < Cell::BRANCH {
             Action::Reduce(RuleId(self.0 - Cell::REDUCE))
+        } else if self.0 < Cell::ACCEPT {
+            Action::Branch(BranchesId(self.0 - Cell::BRANCH))
         } else if self.0 == Cell::ACCEPT {
             Action::Accept
         } else {
@@ -91,10 +124,14 @@ pub struct Table {
     /// the multiplication is not on its critical path.
     cells: Vec<Cell>,
     first_nonterminal: usize,
+    branches: TiVec<BranchesId, Branches>,
+    /// The soft tokens that each state has an action for.
+    pub(crate) soft_masks: TiVec<StateId, SoftMask>,
     /// The head and length of each rule.
     reductions: TiVec<RuleId, (NonterminalId, u32)>,
     pub(crate) states: TiVec<StateId, State>,
     pub(crate) grammar: Analysis,
+    notes: Notes,
 }
 
 #[derive(Debug)]
@@ -108,9 +145,7 @@ impl Table {
     pub fn new(bnf: &Bnf, limits: &Limits) -> Result<Table, Vec<BuildError>> {
         let too_large = || vec![BuildError::TableTooLarge];
         let end = TokenId::from(bnf.tokens.len());
-        let first_nonterminal = bnf.tokens.len() + 2;
-        let width = first_nonterminal + bnf.nonterminals.len();
-        let max_states = limits.table_size / width;
+        let max_states = limits.table_size / (first_nonterminal(bnf) + bnf.nonterminals.len());
 
         let grammar = Analysis::new(bnf);
         let mut cyclic = BitSet::default();
@@ -124,7 +159,8 @@ impl Table {
         let mut automaton =
             Automaton { bnf, grammar: &grammar, cores: &cores, states, cyclic: &cyclic };
         let conflicts = |automaton: &Automaton<'_>| -> Vec<BuildError> {
-            automaton.conflicts().into_iter().map(BuildError::Conflict).collect()
+            let conflicts = Explainer::new(automaton, &automaton.bare_states()).conflicts();
+            conflicts.into_iter().map(BuildError::Conflict).collect()
         };
         if let Some(relevance) = automaton.relevance() {
             // Splitting without end is a sign of ambiguity, which the author had better hear of.
@@ -137,20 +173,55 @@ impl Table {
                 })?;
         }
 
-        let cells =
-            fill(&automaton, first_nonterminal, width).ok_or_else(|| conflicts(&automaton))?;
-        let state = |state: &states::State| {
-            let core = &cores[state.core];
-            let symbols = core.transitions.iter().map(|it| it.symbol);
-            State {
-                kernel: core.kernel.clone(),
-                transitions: symbols.zip(state.targets.clone()).collect(),
-            }
+        let Filling { cells, branches, mut notes, .. } =
+            Filling::of(&automaton).ok_or_else(|| conflicts(&automaton))?;
+        let states = automaton.bare_states();
+        if bnf.rules.iter().any(|rule| rule.role != Role::Production && rule.prefer.is_some()) {
+            notes.leaks = Explainer::new(&automaton, &states).leaks();
+        }
+        let mut table = Table {
+            cells,
+            first_nonterminal: first_nonterminal(bnf),
+            branches,
+            soft_masks: TiVec::new(),
+            reductions: bnf.rules.iter().map(|rule| (rule.head, rule.slots.len() as u32)).collect(),
+            states,
+            grammar,
+            notes,
         };
-        let states = automaton.states.iter().map(state).collect();
-        let reductions =
-            bnf.rules.iter().map(|rule| (rule.head, rule.slots.len() as u32)).collect();
-        Ok(Table { cells, first_nonterminal, reductions, states, grammar })
+        table.soft_masks = table.states.keys().map(|it| table.soft_mask(bnf, it)).collect();
+        Ok(table)
+    }
+
+    fn soft_mask(&self, bnf: &Bnf, state: StateId) -> SoftMask {
+        let tokens = bnf.soft_tokens.iter().enumerate();
+        let taken = tokens.filter(|&(_, &token)| self.action(state, token) != Action::Error);
+        taken.fold(0, |mask, (index, _)| mask | soft_bit(index))
+    }
+
+    /// Whether the parser has to try more than one action anywhere.
+    pub fn forks(&self) -> bool {
+        self.branches.iter().flatten().any(|actions| actions.len() > 1)
+    }
+
+    pub(crate) fn has_branches(&self) -> bool {
+        !self.branches.is_empty()
+    }
+
+    /// What the parser may do after `gap`. None of them is a branch or an error.
+    #[inline]
+    pub(crate) fn actions(&self, branches: BranchesId, gap: Gap) -> &[Action] {
+        &self.branches[branches][gap as usize]
+    }
+
+    /// The action after `gap`. `None` at a fork.
+    #[inline]
+    pub(crate) fn sole_action(&self, branches: BranchesId, gap: Gap) -> Option<Action> {
+        match *self.actions(branches, gap) {
+            [] => Some(Action::Error),
+            [action] => Some(action),
+            _ => None,
+        }
     }
 
     #[inline]
@@ -183,6 +254,12 @@ impl Table {
         transitions[transitions.partition_point(|&(it, _)| it < symbol)].1
     }
 
+    /// The symbol that leads to `state`. `None` for the start state.
+    pub(crate) fn symbol_before(&self, state: StateId) -> Option<Symbol> {
+        let Item { rule, dot } = self.states[state].kernel[0];
+        Some(self.grammar.sides[rule][dot.checked_sub(1)? as usize])
+    }
+
     /// The head of `rule`, and how many symbols it pops.
     #[inline]
     pub(crate) fn reduction(&self, rule: RuleId) -> (NonterminalId, usize) {
@@ -198,22 +275,7 @@ fn column(symbol: Symbol, first_nonterminal: usize) -> usize {
     }
 }
 
-/// `None` if a conflict is left.
-fn fill(automaton: &Automaton<'_>, first_nonterminal: usize, width: usize) -> Option<Vec<Cell>> {
-    let height = automaton.states.len();
-    let mut cells = vec![Cell::new(Action::Error); width * height];
-    for (row, state) in automaton.states.iter().enumerate() {
-        let mut set = |symbol, action| {
-            cells[column(symbol, first_nonterminal) * height + row] = Cell::new(action)
-        };
-        for (transition, &target) in
-            automaton.cores[state.core].transitions.iter().zip(&state.targets)
-        {
-            set(transition.symbol, Action::Shift(target));
-        }
-        for choice in automaton.choices(state) {
-            set(Symbol::Token(choice.token), automaton.settle(&choice).ok()?);
-        }
-    }
-    Some(cells)
+/// The columns of the tokens, of the end of the input and of invalid text come first.
+fn first_nonterminal(bnf: &Bnf) -> usize {
+    bnf.tokens.len() + 2
 }

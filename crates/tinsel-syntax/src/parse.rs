@@ -35,7 +35,7 @@ impl Parser {
     pub fn parse(&self, text: &str) -> Parse {
         let (host, text) = (self.host_tokens(text), Text::new(text));
         let (derivation, _) = self.derive(&text, &host, None);
-        Parse { errors: recovery::errors(&derivation.incidents), text, host, derivation }
+        Parse { errors: derivation.errors(), text, host, derivation }
     }
 
     /// Parses `text`, and again as long as closing blocks by their indentation explains errors.
@@ -95,7 +95,7 @@ impl Parse {
         };
         let (derivation, reparsed) =
             parser.derive(&self.text, &self.host, Some((&self.derivation, edit)));
-        self.errors = recovery::errors(&derivation.incidents);
+        self.errors = derivation.errors();
         self.derivation = derivation;
         reparsed
     }

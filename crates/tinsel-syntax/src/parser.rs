@@ -8,8 +8,9 @@ use crate::bnf::{Bnf, NonterminalId, Symbol};
 use crate::host::Host;
 use crate::layout::LayoutRules;
 use crate::lexer::Lexer;
+use crate::lr::Action;
 use crate::pool::Pool;
-use crate::spec::{Pattern, Spec, SymbolId, Token, TokenId};
+use crate::spec::{Implied, Pattern, ProductionId, Spec, SymbolId, Token, TokenId};
 use crate::tree::{Kind, ListShape, TokenCache};
 use crate::{BuildError, Limits, Table};
 
@@ -21,9 +22,13 @@ pub struct Parser {
     pub(crate) lexer: Lexer,
     pub(crate) host: Option<Host>,
     pub(crate) layout: Option<LayoutRules>,
+    pub(crate) implied: Option<Implied>,
+    /// Whether the parser ever has to ask [`choice`](crate::choice).
+    pub(crate) has_choices: bool,
     pub(crate) limits: Limits,
     pub(crate) token_names: TiVec<TokenId, String>,
     pub(crate) symbol_names: TiVec<SymbolId, String>,
+    pub(crate) heads: TiVec<ProductionId, SymbolId>,
     /// The literals that are words, in lower case.
     pub(crate) keywords: Vec<(TokenId, String)>,
     pub(crate) lists: TiVec<NonterminalId, ListShape>,
@@ -55,6 +60,12 @@ impl Parser {
         };
         Ok(Parser {
             layout: spec.layout.as_ref().map(|layout| LayoutRules::new(layout, &bnf, &lexer)),
+            implied: spec.implied.clone(),
+            has_choices: table.has_branches()
+                || spec.implied.is_some()
+                || !bnf.soft_tokens.is_empty()
+                || !lexer.heredocs().is_empty(),
+            heads: spec.productions.iter().map(|production| production.head).collect(),
             host: None,
             limits: *limits,
             token_names: spec.tokens.iter().map(|token| token.name.clone()).collect(),
@@ -72,6 +83,21 @@ impl Parser {
     /// The plain rules that a [`Sink`](crate::Sink) hears of.
     pub fn bnf(&self) -> &Bnf {
         &self.bnf
+    }
+
+    /// Whether there is a conflict at which the parser tries each way.
+    pub fn forks(&self) -> bool {
+        self.table.forks()
+    }
+
+    /// A soft keyword for which some state has an action both as a keyword and as a name.
+    pub fn doubtful_keyword(&self) -> Option<TokenId> {
+        let takes = |state, token| self.table.action(state, token) != Action::Error;
+        self.bnf.soft_tokens.iter().copied().find(|&keyword| {
+            let is_shared =
+                |name| self.table.states.keys().any(|it| takes(it, keyword) && takes(it, name));
+            self.lexer.name_for(keyword).is_some_and(is_shared)
+        })
     }
 
     pub fn limits(&self) -> &Limits {

@@ -4,10 +4,20 @@
 //! after them. So a node stands if the lexer saw nothing of the edit for those, and the parser is in
 //! a state that acts like the old one. A repair also depends on the stack below and on the text that
 //! it was tried on: a node with repairs stands only if these are the same too.
+//!
+//! A [choice](crate::choice) depends on more than a state and a token as well. For one inside the
+//! node, its [`Decision`] tells how much text and stack must be the same. Those at the node's two
+//! edges are made anew: the first token must be the one that the parser has just chosen, and the
+//! driver replays the last reductions with the token that it would choose after the node.
+
+mod decisions;
+mod edges;
 
 use rowan::{GreenNodeData, NodeOrToken, TextRange, TextSize};
 use rustc_hash::FxHashSet;
 
+pub(crate) use self::decisions::{Decision, Decisions};
+pub(crate) use self::edges::{Reduction, RightEdge};
 use crate::Parser;
 use crate::bnf::{NonterminalId, Symbol};
 use crate::driver::Derivation;
@@ -16,7 +26,7 @@ use crate::lexer::LOOKBEHIND;
 use crate::lr::{Action, StateId};
 use crate::recovery::Incident;
 use crate::text::size;
-use crate::tokens::LOOKAHEAD;
+use crate::tokens::{LOOKAHEAD, Token};
 use crate::tree::{Kind, Place, Stack, Walker, height};
 
 #[derive(Clone, Copy)]
@@ -47,7 +57,9 @@ impl Edit {
 
 /// Where the parser stands, with a real token next.
 pub(crate) struct Situation<'a> {
-    pub(crate) start: TextSize,
+    /// The end of the token before.
+    pub(crate) offset: TextSize,
+    pub(crate) token: Token,
     pub(crate) action: Action,
     pub(crate) stack: &'a Stack<'a>,
     pub(crate) layout: &'a Layout<'a>,
@@ -57,6 +69,12 @@ pub(crate) struct Situation<'a> {
     pub(crate) allowance: usize,
 }
 
+impl Situation<'_> {
+    fn start(&self) -> TextSize {
+        self.token.range.start()
+    }
+}
+
 pub(crate) struct Reused<'a> {
     pub(crate) node: &'a GreenNodeData,
     pub(crate) symbol: Symbol,
@@ -64,6 +82,9 @@ pub(crate) struct Reused<'a> {
     pub(crate) continues_list: bool,
     /// Those inside it, at their new offsets.
     pub(crate) incidents: Vec<Incident>,
+    pub(crate) decisions: Vec<Decision>,
+    /// In a grammar with choices, what the driver has yet to replay.
+    pub(crate) edge: Option<RightEdge>,
 }
 
 pub(crate) struct Reuse<'a> {
@@ -114,7 +135,7 @@ impl<'a> Reuse<'a> {
             Action::Reduce(rule) if self.parser.table.reduction(rule).1 == 0 => false,
             _ => return None,
         };
-        let start = self.edit.map_or(Some(now.start), |edit| edit.old_offset(now.start))?;
+        let start = self.edit.map_or(Some(now.start()), |edit| edit.old_offset(now.start()))?;
         loop {
             self.walker.seek(start);
             let place = self.walker.current().filter(|place| place.range.start() == start)?;
@@ -128,9 +149,18 @@ impl<'a> Reuse<'a> {
             if self.is_intact(place, head, now) {
                 let top = now.stack.top();
                 let fits = (!continues_list || top.symbol == place.symbol)
-                    && self.acts_alike(top.context.state, head, continues_list);
+                    && self.acts_alike(top.context.state, head, continues_list)
+                    && self.begins_alike(node, now);
                 if fits && let Some(incidents) = self.incidents(place.range, now) {
-                    return Some(Reused { node, symbol: place.symbol, continues_list, incidents });
+                    let (symbol, decisions) = (place.symbol, Vec::new());
+                    let reused =
+                        Reused { node, symbol, continues_list, incidents, decisions, edge: None };
+                    if !self.parser.has_choices {
+                        return Some(reused);
+                    }
+                    if let Some(reused) = self.with_choices(reused, place.range, now) {
+                        return Some(reused);
+                    }
                 }
                 if !fits && !is_last_chance {
                     return None;
@@ -140,10 +170,67 @@ impl<'a> Reuse<'a> {
         }
     }
 
+    /// Gives up the node that was found last. Its parts may still do.
+    pub(crate) fn refuse(&mut self) {
+        self.walker.enter();
+    }
+
+    /// Whether the parser has chosen the token and the kind of action that `node` began with.
+    fn begins_alike(&self, node: &GreenNodeData, now: &Situation<'_>) -> bool {
+        !self.parser.has_choices
+            || self.parser.left_edge(node).is_some_and(|edge| {
+                (edge.token, edge.len) == (now.token.id, now.token.range.len())
+                    && edge.follows_reduction == matches!(now.action, Action::Reduce(_))
+            })
+    }
+
+    /// Adds its decisions and its edge to the node at `range`. `None` if a choice inside it might
+    /// now be made otherwise.
+    fn with_choices(
+        &self,
+        reused: Reused<'a>,
+        range: TextRange,
+        now: &Situation<'_>,
+    ) -> Option<Reused<'a>> {
+        let (old, before) = (&self.old.decisions, self.walker.previous_end);
+        let with_gap = range.cover_offset(before);
+        if old.is_in_heredoc(before)
+            || old.is_in_heredoc(range.end())
+            || !now.layout.heredocs().is_empty()
+            || old.has_ambiguity(with_gap)
+        {
+            return None;
+        }
+        // Empty reductions before the first token, and virtual tokens after the last, are inside
+        // the node, and were chosen by what is outside it.
+        let starts_empty = matches!(now.action, Action::Reduce(_));
+        let has_same_gap = range.start() - before == now.start() - now.offset;
+        if starts_empty && (self.is_damaged(with_gap) || !has_same_gap) {
+            return None;
+        }
+        let edge = self.parser.right_edge(reused.node, reused.symbol, reused.continues_list)?;
+        let is_inside = |it: &&Decision| {
+            (starts_empty || it.at > range.start()) && (edge.ends_in_virtual || it.at < range.end())
+        };
+        let (old_depth, depth) = (self.walker.depth() as u32, now.stack.depth() as u32);
+        let has_same_stack = self.walker.context() == now.stack.top().context;
+        let moved = |it: &Decision| {
+            (has_same_stack || it.floor.is_none_or(|floor| floor > old_depth)).then(|| Decision {
+                at: it.at + now.start() - range.start(),
+                horizon: it.horizon + now.start() - range.start(),
+                floor: it.floor.map(|floor| floor + depth - old_depth),
+                ..*it
+            })
+        };
+        let decisions =
+            old.within(with_gap).iter().filter(is_inside).map(moved).collect::<Option<_>>()?;
+        Some(Reused { decisions, edge: Some(edge), ..reused })
+    }
+
     /// Whether the parser would read the same terminals, and stay within its limits.
     fn is_intact(&self, place: Place<'_>, head: NonterminalId, now: &Situation<'_>) -> bool {
         !self.is_damaged(place.range)
-            && now.start + place.range.len() <= now.max_end
+            && now.start() + place.range.len() <= now.max_end
             && now.stack.depth() + height(place.element) as usize <= self.parser.limits.nesting
             && self.has_same_layout(place, head, now.layout)
     }
@@ -208,7 +295,7 @@ impl<'a> Reuse<'a> {
             && inside.iter().all(stands)
             && inside.iter().map(|incident| incident.weight).sum::<usize>() <= now.allowance;
         all_stand.then(|| {
-            inside.iter().map(|incident| incident.moved(range.start(), now.start)).collect()
+            inside.iter().map(|incident| incident.moved(range.start(), now.start())).collect()
         })
     }
 }
@@ -228,7 +315,9 @@ fn damage(parser: &Parser, old: &Derivation, edit: Edit) -> Vec<TextRange> {
     for sight in far {
         damage.push(from_token_before(sight.start(), sight.start()));
     }
+    damage.extend(old.decisions.looking_at(start).map(TextRange::empty));
     damage.push(near);
+    damage.sort_by_key(|range| range.start());
     damage.dedup_by(|next, last| {
         let overlaps = next.start() <= last.end();
         *last = if overlaps { last.cover(*next) } else { *last };

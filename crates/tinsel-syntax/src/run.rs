@@ -3,11 +3,11 @@
 use rowan::{TextRange, TextSize};
 
 use crate::bnf::RuleId;
+use crate::choice::{Configuration, Lookahead, States};
 use crate::layout::Layout;
 use crate::lexer::Stream;
 use crate::lr::{Action, StateId};
 use crate::spec::TokenId;
-
 use crate::tokens::Tokens;
 use crate::{Parser, SyntaxError, Table};
 
@@ -32,6 +32,9 @@ impl Parser {
         sink: &mut impl Sink,
     ) -> Result<(), SyntaxError> {
         self.limits.check_size(text.len())?;
+        if self.has_choices {
+            return self.drive_with_choices(table, text, sink);
+        }
         if self.layout.is_some() || self.host.is_some() {
             return self.drive(table, self.terminals(text), sink);
         }
@@ -39,7 +42,8 @@ impl Parser {
         self.drive(table, || stream.next(), sink)
     }
 
-    /// The lexer alone: the tokens that productions see, up to the first error.
+    /// The lexer alone: the tokens that productions see, up to the first error. A soft keyword is
+    /// a name, and no token is read that depends on the parser.
     pub fn lex<'a>(
         &'a self,
         text: &'a str,
@@ -52,13 +56,14 @@ impl Parser {
                 next = None;
                 return Some(Err(self.unexpected(token, range)));
             }
-            (token != self.lexer.end()).then_some(Ok((token, range)))
+            (token != self.lexer.end())
+                .then(|| Ok((self.lexer.name_for(token).unwrap_or(token), range)))
         }))
     }
 
     fn terminals<'a>(&'a self, text: &'a str) -> impl FnMut() -> (TokenId, TextRange) + 'a {
         let mut tokens = Tokens::of_str(&self.lexer, text, self.host_tokens(text));
-        let mut layout = Layout::new(self.layout.as_ref());
+        let mut layout = Layout::new(self);
         let mut token = tokens.next_in_line(|_, _| {});
         let mut end = TextSize::new(0);
         move || {
@@ -103,7 +108,7 @@ impl Parser {
                         sink.reduce(rule);
                     }
                     Action::Accept => return Ok(()),
-                    Action::Error => return Err(self.unexpected(token, range)),
+                    Action::Error | Action::Branch(_) => return Err(self.unexpected(token, range)),
                 }
                 if below.len() > self.limits.nesting {
                     return Err(self.limits.too_deep(range));
@@ -115,6 +120,54 @@ impl Parser {
         }
     }
 
+    fn drive_with_choices(
+        &self,
+        table: &Table,
+        text: &str,
+        sink: &mut impl Sink,
+    ) -> Result<(), SyntaxError> {
+        let tokens = Tokens::of_str(&self.lexer, text, self.host_tokens(text));
+        let (stack, layout) = (vec![StateId::START], Layout::new(self));
+        let mut run = Run { parser: self, table, tokens, stack, layout, offset: TextSize::new(0) };
+        let mut state = StateId::START;
+        loop {
+            let (token, _) = run.tokens.after(run.offset);
+            let next @ (terminal, token) = match self.glance(table, state, &run.layout, token) {
+                Some(next) => next,
+                None => run.consult(|it, text| it.next(text))?,
+            };
+            let range =
+                if terminal.is_virtual { TextRange::empty(run.offset) } else { token.range };
+            let mut action = table.action(state, terminal.id);
+            state = loop {
+                if run.stack.len() > self.limits.nesting {
+                    return Err(self.limits.too_deep(range));
+                }
+                action = match action {
+                    Action::Shift(target) => break target,
+                    Action::Reduce(rule) => {
+                        let (head, len) = table.reduction(rule);
+                        run.stack.truncate(run.stack.len() - len);
+                        let state = table.goto(run.stack[run.stack.len() - 1], head);
+                        run.stack.push(state);
+                        sink.reduce(rule);
+                        table.action(state, terminal.id)
+                    }
+                    Action::Branch(it) => match table.sole_action(it, token.gap) {
+                        Some(action) => action,
+                        None => run.consult(|at, text| at.choose(it, next, text))?,
+                    },
+                    Action::Accept => return Ok(()),
+                    Action::Error => return Err(self.unexpected(terminal.id, range)),
+                };
+            };
+            run.stack.push(state);
+            run.layout.shift(terminal, &token);
+            run.offset = range.end();
+            sink.shift(terminal.id, range);
+        }
+    }
+
     #[cold]
     fn unexpected(&self, token: TokenId, range: TextRange) -> SyntaxError {
         let message = match self.token_names.get(token) {
@@ -123,5 +176,32 @@ impl Parser {
             None => "this is not a token".to_owned(),
         };
         SyntaxError::new(range, message)
+    }
+}
+
+/// A parse without a tree, in a grammar that has choices to make.
+struct Run<'a> {
+    parser: &'a Parser,
+    table: &'a Table,
+    tokens: Tokens<'a>,
+    stack: Vec<StateId>,
+    layout: Layout<'a>,
+    offset: TextSize,
+}
+
+impl<'a> Run<'a> {
+    fn consult<T>(
+        &mut self,
+        ask: impl FnOnce(&Configuration<'a, '_>, &mut Lookahead<'_, '_>) -> T,
+    ) -> Result<T, SyntaxError> {
+        let Run { parser, table, tokens, stack, layout, offset } = self;
+        let state = |index| stack[index];
+        let states = States::new(table, &state, stack.len());
+        let mut text = Lookahead::new(tokens);
+        let answer = ask(
+            &Configuration { parser, states, layout: layout.clone(), offset: *offset },
+            &mut text,
+        );
+        text.trouble.map_or(Ok(answer), |trouble| Err(trouble.error(parser)))
     }
 }

@@ -22,6 +22,7 @@ pub struct Spec {
     /// Whether literals match in any case.
     pub ignore_case: bool,
     pub layout: Option<Layout>,
+    pub implied: Option<Implied>,
 }
 
 #[derive(Clone, Debug)]
@@ -30,6 +31,8 @@ pub struct Token {
     pub name: String,
     pub pattern: Pattern,
     pub skip: bool,
+    /// Whether it is read only where the parser can take it.
+    pub is_soft: bool,
     pub precedence: Option<Precedence>,
 }
 
@@ -48,7 +51,13 @@ pub enum Pattern {
         open: String,
         close: String,
     },
-    /// Made by `layout`, or only by a host's lexer.
+    /// Whole lines, from the one after an `opener` token to the first that the regex `close`
+    /// matches. In that, `$1` is a group of the opener's pattern.
+    Heredoc {
+        opener: TokenId,
+        close: String,
+    },
+    /// Made by `layout` or `implied`, or only by a host's lexer.
     External,
 }
 
@@ -59,6 +68,17 @@ pub struct Layout {
     pub dedent: TokenId,
     /// Pairs between which line breaks mean nothing.
     pub brackets: Vec<(TokenId, TokenId)>,
+}
+
+/// A terminator that the text may leave out.
+#[derive(Clone, Debug)]
+pub struct Implied {
+    pub token: TokenId,
+    /// A line break after one of these always implies it, and no other does. If there are none,
+    /// any line break implies it before a token that does not fit.
+    pub after: Vec<TokenId>,
+    /// These imply it without a line break, where they do not fit.
+    pub before: Vec<TokenId>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -82,6 +102,26 @@ pub struct Production {
     /// From `prec`. Without it, that of the last token that has one.
     pub precedence: Option<Precedence>,
     pub prefer: Option<Prefer>,
+    /// Whether the parser tries each way out of the conflicts that this production is a party to.
+    pub forks: bool,
+    /// Its place in the `prefer` declarations, which settle ambiguities. 0 counts the most.
+    pub rank: Option<u16>,
+    /// Whether only rules make its nodes, so that the parser does not know it.
+    pub is_built: bool,
+}
+
+impl Production {
+    pub fn new(head: SymbolId, items: Vec<Item>) -> Production {
+        Production {
+            head,
+            items,
+            precedence: None,
+            prefer: None,
+            forks: false,
+            rank: None,
+            is_built: false,
+        }
+    }
 }
 
 /// How the author settles the conflicts in which this production is reduced.
@@ -102,6 +142,30 @@ pub enum Item {
     Choice(Vec<Vec<Item>>),
     Optional(Box<Item>),
     Repeat(Box<Repeat>),
+    /// A condition on what comes next. It is no child.
+    Mark(Mark),
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Mark {
+    /// `nospace` or `nobreak`: the gap before the next token is no wider than this.
+    Within(Gap),
+    /// The [`Item::Symbol`] after it starts with none of these tokens.
+    Not(Vec<TokenId>),
+}
+
+/// The trivia between two tokens, from the narrowest to the widest.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Gap {
+    None,
+    /// Trivia within one line.
+    Space,
+    /// Trivia with a line break.
+    Break,
+}
+
+impl Gap {
+    pub(crate) const ALL: [Gap; 3] = [Gap::None, Gap::Space, Gap::Break];
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]

@@ -1,18 +1,27 @@
 //! The tokens of a document from any offset on, found by the lexer or given by a host.
 
+mod lexemes;
+mod spacing;
+
 use std::borrow::Cow;
 use std::sync::Arc;
 
 use rowan::{TextRange, TextSize};
+use typed_index_collections::TiVec;
 
+pub(crate) use self::lexemes::{Heredoc, Lexemes};
+use self::spacing::Spacing;
 use crate::host::HostTokens;
-use crate::lexer::{Fault, LOOKBEHIND, Lexeme, Lexer, Scanner};
-use crate::spec::TokenId;
-use crate::text::{BYTE_ORDER_MARK, Text, indent, is_line_break, size};
+use crate::lexer::{Fault, LOOKBEHIND, Lexeme, Lexer, Scanner, SoftId};
+use crate::lr::SoftMask;
+use crate::spec::{Gap, TokenId};
+use crate::text::{Text, size};
 
 /// How far past a token's end the lexer may look without its being noted in [`Tokens::far_sights`].
 pub(crate) const LOOKAHEAD: usize = 6;
 const MIN_COPY: usize = 64;
+/// [`Tokens::after`] keeps the tokens of a stretch of this many bytes, which is a few lines.
+const REMEMBERED: usize = 512;
 
 /// A token that is not trivia.
 #[derive(Clone, Copy, Debug)]
@@ -22,11 +31,28 @@ pub(crate) struct Token {
     /// Its line's indentation, if it is the first there and [`Tokens::next_in_line`] read it.
     pub(crate) indent: Option<u32>,
     pub(crate) fault: Option<Fault>,
+    /// The trivia before it, if [`Tokens::next_in_line`] read it.
+    pub(crate) gap: Gap,
+    /// The soft tokens that could start in that trivia or in its place, to judge by the first byte.
+    pub(crate) soft: SoftMask,
+    /// How many bodies of heredocs it and that trivia hold.
+    pub(crate) bodies: u32,
+}
+
+impl Token {
+    #[inline]
+    pub(crate) fn new(id: TokenId, range: TextRange) -> Token {
+        Token { id, range, indent: None, fault: None, gap: Gap::None, soft: 0, bodies: 0 }
+    }
 }
 
 pub(crate) struct Tokens<'a> {
     lexer: &'a Lexer,
     scanner: Scanner<'a>,
+    /// Made when one is first needed.
+    soft_scanners: TiVec<SoftId, Scanner<'a>>,
+    /// The offset and the result of calls of [`Tokens::after`].
+    remembered: Vec<Option<(TextSize, Token, TextSize)>>,
     host: Option<Arc<HostTokens>>,
     /// The lexer needs its text in one piece. This is all of it, or a part of `text`.
     window: Cow<'a, str>,
@@ -47,6 +73,8 @@ impl<'a> Tokens<'a> {
         Tokens {
             lexer,
             scanner: Scanner::new(lexer),
+            soft_scanners: TiVec::new(),
+            remembered: Vec::new(),
             host,
             window: Cow::Borrowed(text),
             window_start: 0,
@@ -66,6 +94,7 @@ impl<'a> Tokens<'a> {
     }
 
     /// `offset` is the start or end of a token.
+    #[inline]
     pub(crate) fn seek(&mut self, offset: TextSize) {
         self.offset = offset.into();
         if self.window_start > 0 && self.offset < self.window_start + LOOKBEHIND
@@ -73,6 +102,12 @@ impl<'a> Tokens<'a> {
         {
             self.load(self.offset);
         }
+    }
+
+    /// Where the next lexeme starts.
+    #[inline]
+    pub(crate) fn offset(&self) -> TextSize {
+        size(self.offset)
     }
 
     /// The next token. The trivia before it goes to `trivia`.
@@ -84,25 +119,87 @@ impl<'a> Tokens<'a> {
             self.offset = end;
             let range = TextRange::new(size(start), size(end));
             if !self.lexer.is_trivia(id) {
-                return Token { id, range, indent: None, fault };
+                return Token { fault, ..Token::new(id, range) };
             }
             trivia(id, self.text(range));
         }
     }
 
-    /// Like [`Tokens::next`], with the indentation. The end of the text counts as a line.
+    /// Like [`Tokens::next`], with all that the trivia tells about the token.
+    #[inline]
     pub(crate) fn next_in_line(&mut self, mut trivia: impl FnMut(TokenId, &str)) -> Token {
-        let mut margin = if self.offset == 0 { Margin::Open(0) } else { Margin::None };
-        let token = self.next(|id, text| {
-            margin = margin.after(text);
-            trivia(id, text);
-        });
-        let indent = match margin {
-            _ if token.id == self.lexer.end() => Some(0),
-            Margin::Open(width) | Margin::Closed(width) => Some(width),
-            Margin::None => None,
+        let (mut spacing, mut soft) = (Spacing::at(self.offset()), 0);
+        loop {
+            let lexeme = self.lexeme();
+            let token = self.token(lexeme, spacing);
+            let text = self.text(token.range);
+            soft |= self.lexer.soft_starts(text);
+            if !self.lexer.is_trivia(token.id) {
+                return Token { soft, ..token };
+            }
+            spacing.pass(text);
+            trivia(token.id, text);
+        }
+    }
+
+    /// Moves past `lexeme`, which is the next. The end of the text counts as a line.
+    #[inline]
+    fn token(&mut self, lexeme: Lexeme, spacing: Spacing) -> Token {
+        let start = std::mem::replace(&mut self.offset, lexeme.end);
+        Token {
+            indent: if lexeme.token == self.lexer.end() { Some(0) } else { spacing.indent() },
+            fault: lexeme.fault,
+            gap: spacing.gap,
+            ..Token::new(lexeme.token, TextRange::new(size(start), size(lexeme.end)))
+        }
+    }
+
+    /// What [`Tokens::next_in_line`] finds from `offset` on, and how far that looks. Choices and
+    /// trials pass the same tokens many times, so the latest are kept.
+    #[inline]
+    pub(crate) fn after(&mut self, offset: TextSize) -> (Token, TextSize) {
+        let slot = usize::from(offset) % REMEMBERED;
+        if let Some(&Some((from, token, reach))) = self.remembered.get(slot)
+            && from == offset
+        {
+            return (token, reach);
+        }
+        self.seek(offset);
+        let (token, reach) = self.watch(|tokens| tokens.next_in_line(|_, _| {}));
+        self.remembered.resize(REMEMBERED, None);
+        self.remembered[slot] = Some((offset, token, reach));
+        (token, reach)
+    }
+
+    /// Runs `read`. Also returns the end of the text that it has read, or looked far ahead to.
+    #[inline]
+    pub(crate) fn watch<T>(&mut self, read: impl FnOnce(&mut Self) -> T) -> (T, TextSize) {
+        let known = self.far_sights.len();
+        let result = read(self);
+        let sights = self.far_sights[known..].iter().map(|sight| sight.end());
+        (result, sights.fold(self.offset(), TextSize::max))
+    }
+
+    /// The range of a soft token, if it matches at `start`.
+    pub(crate) fn soft(&mut self, index: SoftId, start: TextSize) -> Option<TextRange> {
+        if self.host.is_some() {
+            return None;
+        }
+        let soft = &self.lexer.soft_tokens()[index];
+        self.seek(start);
+        let lexeme = loop {
+            if self.soft_scanners.is_empty() {
+                let all = self.lexer.soft_tokens().iter();
+                self.soft_scanners.extend(all.map(|it| Scanner::new(&it.lexer)));
+            }
+            let lexeme =
+                self.soft_scanners[index].scan(&self.window, self.offset - self.window_start);
+            if let Some(lexeme) = self.complete(lexeme.moved(self.window_start)) {
+                break lexeme;
+            }
         };
-        Token { indent, ..token }
+        self.offset = lexeme.end;
+        (lexeme.token == soft.id).then(|| TextRange::new(start, size(lexeme.end)))
     }
 
     /// The text of the token that was read last.
@@ -111,26 +208,54 @@ impl<'a> Tokens<'a> {
         &self.window[range - size(self.window_start)]
     }
 
+    /// The text of any token. The next lexeme is the one after it.
+    #[inline]
+    pub(crate) fn take(&mut self, range: TextRange) -> &str {
+        self.seek(range.start());
+        if usize::from(range.end()) > self.window_end() {
+            self.load(range.end().into());
+        }
+        self.offset = range.end().into();
+        self.text(range)
+    }
+
     #[inline(always)]
     fn lexeme(&mut self) -> Lexeme {
         loop {
-            let mut lexeme;
-            if let Some(host) = &self.host {
-                lexeme = host.lexeme(self.offset, self.lexer);
-            } else {
-                lexeme = self.scanner.scan(&self.window, self.offset - self.window_start);
-                lexeme.end += self.window_start;
-                lexeme.reach += self.window_start;
+            let lexeme = match &self.host {
+                Some(host) => host.lexeme(self.offset, self.lexer),
+                None => {
+                    let start = self.offset - self.window_start;
+                    self.scanner.scan(&self.window, start).moved(self.window_start)
+                }
+            };
+            if let Some(lexeme) = self.complete(lexeme) {
+                return lexeme;
             }
-            if lexeme.reach.min(self.len) > self.window_end() {
-                self.load(self.window_end());
-                continue;
-            }
-            if lexeme.reach > lexeme.end + LOOKAHEAD {
-                self.far_sights.push(TextRange::new(size(self.offset), size(lexeme.reach)));
-            }
-            return lexeme;
         }
+    }
+
+    /// The lexeme that `scan` finds in a text at an offset.
+    fn scan_with(&mut self, scan: impl Fn(&str, usize) -> Lexeme) -> Lexeme {
+        loop {
+            let lexeme = scan(&self.window, self.offset - self.window_start);
+            if let Some(lexeme) = self.complete(lexeme.moved(self.window_start)) {
+                return lexeme;
+            }
+        }
+    }
+
+    /// `None` if the scan met the end of the window, and has to be made again in a larger one.
+    #[inline(always)]
+    fn complete(&mut self, lexeme: Lexeme) -> Option<Lexeme> {
+        if lexeme.reach.min(self.len) > self.window_end() {
+            self.load(self.window_end());
+            return None;
+        }
+        if lexeme.reach > lexeme.end + LOOKAHEAD {
+            self.far_sights.push(TextRange::new(size(self.offset), size(lexeme.reach)));
+        }
+        Some(lexeme)
     }
 
     #[inline]
@@ -151,35 +276,6 @@ impl<'a> Tokens<'a> {
             self.window = Cow::Owned(text.copy(self.window_start, 2 * (end - behind) + MIN_COPY));
         }
         self.scanner.reset();
-    }
-}
-
-/// The blanks at the start of a line, while only trivia has followed them.
-#[derive(Clone, Copy)]
-enum Margin {
-    None,
-    Open(u32),
-    /// A comment has ended them.
-    Closed(u32),
-}
-
-impl Margin {
-    /// A line break counts if only blanks follow it in its token, and it is not escaped.
-    fn after(self, trivia: &str) -> Margin {
-        let content = trivia.trim_ascii_end();
-        let blanks = &trivia[content.len()..];
-        let width = |from, blanks: &str| {
-            blanks.bytes().fold(from, |column, it| indent(column, it).unwrap_or(column))
-        };
-        match (self, blanks.rfind(is_line_break)) {
-            (_, Some(at)) if content.trim_ascii_start() != "\\" => {
-                Margin::Open(width(0, &blanks[at..]))
-            }
-            (Margin::Open(from), _) if content.is_empty() || content == BYTE_ORDER_MARK => {
-                Margin::Open(width(from, blanks))
-            }
-            (Margin::Open(width), _) => Margin::Closed(width),
-            _ => self,
-        }
+        self.soft_scanners.iter_mut().for_each(Scanner::reset);
     }
 }

@@ -4,47 +4,17 @@
 #![allow(dead_code)]
 
 use rowan::{TextRange, TextSize};
-use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use crate::Parser;
 use crate::bnf::{RuleId, Symbol};
+pub(crate) use crate::choice::Lookahead;
+use crate::choice::{Configuration, MAX_GROWTH, Reductions, States};
 use crate::layout::{Layout, Terminal};
 use crate::lr::{Action, BitSet, StateId};
 use crate::spec::TokenId;
-use crate::tokens::{Token, Tokens};
+use crate::tokens::Token;
 use crate::tree::Entry;
-
-/// More empty reductions in a row than this are a loop that `prefer reduce` has made.
-const MAX_GROWTH: usize = 1_000;
-
-/// The text as trials read it. Many trials pass the same tokens, so each is scanned only once.
-pub(crate) struct Lookahead<'a, 'b> {
-    tokens: &'b mut Tokens<'a>,
-    /// By the offset that they were read from.
-    known: FxHashMap<TextSize, Token>,
-    /// The end of the furthest token that was read.
-    pub(crate) horizon: TextSize,
-    /// How many steps the trials have taken.
-    pub(crate) effort: usize,
-}
-
-impl<'a, 'b> Lookahead<'a, 'b> {
-    /// It leaves `tokens` at any offset.
-    pub(crate) fn new(tokens: &'b mut Tokens<'a>) -> Lookahead<'a, 'b> {
-        Lookahead { tokens, known: FxHashMap::default(), horizon: TextSize::new(0), effort: 0 }
-    }
-
-    /// The first token from `offset` on, whatever state the parser is in.
-    pub(crate) fn token_after(&mut self, offset: TextSize) -> Token {
-        *self.known.entry(offset).or_insert_with(|| {
-            self.tokens.seek(offset);
-            let token = self.tokens.next_in_line(|_, _| {});
-            self.horizon = self.horizon.max(token.range.end());
-            token
-        })
-    }
-}
 
 /// A symbol on the stack of a [`Trial`], and the state after it.
 #[derive(Clone, Copy)]
@@ -117,28 +87,55 @@ impl<'a, 'b> Trial<'a, 'b> {
         (0..self.len()).rev().map(|index| self.frame(index).state)
     }
 
+    /// Lets `ask` look at it as [`choice`](crate::choice) does.
+    fn consult<T>(&self, ask: impl FnOnce(&Configuration<'a, '_>) -> T) -> T {
+        let state = |index| self.frame(index).state;
+        let states = States::new(&self.parser.table, &state, self.len());
+        let (parser, offset) = (self.parser, self.offset);
+        ask(&Configuration { parser, states, layout: self.layout.clone(), offset })
+    }
+
     /// What the parser would take next, and the next real token. If nothing fits, that is the
     /// longest match.
     pub(crate) fn peek(&self, text: &mut Lookahead<'_, '_>) -> (Terminal, Token) {
         let token = text.token_after(self.offset);
-        (self.layout.peek(&token), token)
+        let seen = self.parser.glance(&self.parser.table, self.top().state, &self.layout, token);
+        seen.unwrap_or_else(|| self.consult(|it| it.next(text)))
     }
 
     /// Reduces as the next terminal asks, and shifts it. A stuck trial may have reduced.
     pub(crate) fn advance(&mut self, text: &mut Lookahead<'_, '_>) -> Outcome {
-        let (terminal, token) = self.peek(text);
-        let range = if terminal.is_virtual { self.nothing() } else { token.range };
-        let outcome = self.feed(terminal.id, range, &mut text.effort);
-        if outcome == Outcome::Shifted {
-            self.layout.shift(terminal, &token);
-            self.pass(terminal, &token);
+        let next @ (terminal, token) = self.peek(text);
+        let max_len = self.len() + MAX_GROWTH;
+        loop {
+            text.effort += 1;
+            let mut action = self.parser.table.action(self.top().state, terminal.id);
+            if let Action::Branch(branches) = action {
+                action = self.consult(|it| it.choose(branches, next, text));
+            }
+            match action {
+                Action::Shift(state) => {
+                    let range = if terminal.is_virtual { self.nothing() } else { token.range };
+                    self.own.push(Frame { state, symbol: Symbol::Token(terminal.id), range });
+                    self.layout.shift(terminal, &token);
+                    self.pass(terminal, &token);
+                    return Outcome::Shifted;
+                }
+                Action::Reduce(rule) if self.len() < max_len => self.reduce(rule),
+                Action::Accept => return Outcome::Accepted,
+                Action::Reduce(_) | Action::Branch(_) | Action::Error => return Outcome::Stuck,
+            }
         }
-        outcome
     }
 
-    /// Passes over the next terminal, and leaves the stack as it is.
+    /// Passes over the next terminal, and leaves the stack as it is. A real token is skipped as
+    /// the lexer alone reads it, which is how the driver will.
     pub(crate) fn skip(&mut self, text: &mut Lookahead<'_, '_>) {
-        let (terminal, token) = self.peek(text);
+        let (mut terminal, mut token) = self.peek(text);
+        if !terminal.is_virtual {
+            token = text.token_after(self.offset);
+            terminal = Terminal::real(token.id);
+        }
         self.layout.skip(terminal, &token);
         self.pass(terminal, &token);
     }
@@ -151,19 +148,24 @@ impl<'a, 'b> Trial<'a, 'b> {
 
     /// Reduces as `token` asks and shifts it, whatever the text holds. Each step adds to `effort`.
     pub(crate) fn feed(&mut self, token: TokenId, range: TextRange, effort: &mut usize) -> Outcome {
-        let max_len = self.own.len() + MAX_GROWTH;
-        loop {
+        let Some(reductions) = self.reductions_for(token) else {
             *effort += 1;
-            match self.parser.table.action(self.top().state, token) {
-                Action::Shift(state) => {
-                    self.own.push(Frame { state, symbol: Symbol::Token(token), range });
-                    return Outcome::Shifted;
-                }
-                Action::Reduce(rule) if self.own.len() < max_len => self.reduce(rule),
-                Action::Accept => return Outcome::Accepted,
-                Action::Reduce(_) | Action::Error => return Outcome::Stuck,
-            }
+            return Outcome::Stuck;
+        };
+        *effort += reductions.len() + 1;
+        reductions.into_iter().for_each(|rule| self.reduce(rule));
+        if token == self.parser.lexer.end() {
+            return Outcome::Accepted;
         }
+        let symbol = Symbol::Token(token);
+        let state = self.parser.table.successor(self.top().state, symbol);
+        self.own.push(Frame { state, symbol, range });
+        Outcome::Shifted
+    }
+
+    fn reductions_for(&self, token: TokenId) -> Option<Reductions> {
+        let state = |index| self.frame(index).state;
+        States::new(&self.parser.table, &state, self.len()).reductions_for(token)
     }
 
     /// Pushes a symbol with no text, which an item of the top state must have next.
@@ -195,7 +197,7 @@ impl<'a, 'b> Trial<'a, 'b> {
         let mut expected = BitSet::default();
         for token in (0..=self.parser.lexer.end().0).map(TokenId) {
             if self.parser.table.action(self.top().state, token) != Action::Error
-                && self.clone().feed(token, self.nothing(), &mut 0) != Outcome::Stuck
+                && self.reductions_for(token).is_some()
             {
                 expected.insert(token.into());
             }

@@ -27,10 +27,13 @@ impl ParsingClasses {
     }
 }
 
-/// A grammar with a conflict that is not settled does not load, so this tells only whether there
-/// was any to settle.
+/// A grammar with a conflict that is neither settled nor forked does not load. So without a fork,
+/// this tells only whether there was any to settle.
 fn lr1(grammar: &Grammar, parser: &Parser) -> Finding {
-    let mut bare = parser.bnf().clone();
+    if let Some(reason) = lr::first_fork(grammar, parser) {
+        return Finding::no(reason);
+    }
+    let mut bare = lr::without_forks(parser);
     let mut is_marked = false;
     bare.tokens.iter_mut().for_each(|precedence| *precedence = None);
     for rule in &mut bare.rules {
@@ -38,7 +41,10 @@ fn lr1(grammar: &Grammar, parser: &Parser) -> Finding {
     }
     let errors = is_marked.then(|| Table::new(&bare, parser.limits()).err()).flatten();
     let Some(BuildError::Conflict(conflict)) = errors.iter().flatten().next() else {
-        return Finding::of(&Ok(()));
+        let Some(keyword) = parser.doubtful_keyword() else { return Finding::of(&Ok(())) };
+        let name = &grammar.syntax.tokens[keyword].name;
+        let message = format!("only once {name} is told from a name, by reading further ahead");
+        return Finding::yes(Reason::new(message, []));
     };
     let Reason { message, notes } = lr::explain(grammar, conflict);
     Finding::yes(Reason::new(format!("only once precedence or `prefer` settles {message}"), notes))

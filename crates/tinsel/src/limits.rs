@@ -13,6 +13,8 @@ pub struct Limits {
     pub lexer_size: usize,
     /// Cells of the parser's table.
     pub table_size: usize,
+    /// Readings of a text that the parser follows at once, from a `fork` or a soft keyword on.
+    pub readings: usize,
     /// Repairs that are tried for one syntax error.
     pub recovery_effort: usize,
     /// Syntax errors in one text.
@@ -47,6 +49,7 @@ impl Default for Limits {
             nesting: syntax.nesting,
             lexer_size: syntax.lexer_size,
             table_size: syntax.table_size,
+            readings: syntax.readings,
             recovery_effort: syntax.recovery_effort,
             syntax_errors: syntax.syntax_errors,
             evaluation_depth: rules.depth as usize,
@@ -80,6 +83,7 @@ impl Limits {
             table_size,
             recovery_effort,
             syntax_errors,
+            readings: self.readings,
         }
     }
 

@@ -70,7 +70,7 @@ fn text_of(pattern: &Pattern, attempt: usize) -> Option<String> {
             };
             Some(sampler.text + &sampler.groups.iter().fold(close.clone(), fill))
         }
-        Pattern::External => None,
+        Pattern::Heredoc { .. } | Pattern::External => None,
     }
 }
 

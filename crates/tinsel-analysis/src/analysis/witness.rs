@@ -210,7 +210,7 @@ impl Drawing<'_> {
                 self.items(items)?;
             }
             Item::Optional(item) if self.random.bool() => self.item(item)?,
-            Item::Optional(_) => {}
+            Item::Optional(_) | Item::Mark(_) => {}
             Item::Repeat(repeat) => {
                 let most = if self.fuel > 0 { 3 } else { 1 };
                 for index in 0..self.random.usize(usize::from(repeat.at_least_one)..=most) {

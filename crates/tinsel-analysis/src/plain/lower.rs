@@ -181,6 +181,7 @@ impl Lowering<'_> {
                 let shapes = alternatives.iter().map(|it| self.sequence(to, rules, it, optional));
                 Shape::Choice(shapes.collect())
             }
+            Item::Mark(_) => Shape::NOTHING,
             Item::Optional(item) => self.item(to, rules, item, true).or_nothing(),
             Item::Repeat(repeat) => {
                 let Some(children) = children_of(item) else { return Shape::NOTHING };
@@ -228,6 +229,7 @@ fn children_of(item: &Item) -> Option<RangeInclusive<ChildId>> {
         Item::Token(child, _) | Item::Symbol(child, _) => return Some(*child..=*child),
         Item::Choice(alternatives) => alternatives.iter().flatten().collect(),
         Item::Optional(item) => vec![item],
+        Item::Mark(_) => Vec::new(),
         Item::Repeat(repeat) => repeat.separator.iter().chain([&repeat.item]).collect(),
     };
     let ranges = parts.into_iter().filter_map(children_of);

@@ -1,8 +1,8 @@
 //! Builds the parser, and says in the grammar's terms why that fails.
 
 use rustc_hash::FxHashSet;
-use tinsel_syntax::spec::{self, Item, Pattern, Spec};
-use tinsel_syntax::{BuildError, Conflict, ConflictKind, Limits, Parser};
+use tinsel_syntax::spec::{self, ChildId, Item, Pattern, Spec, Token};
+use tinsel_syntax::{BuildError, Conflict, ConflictKind, Limits, LostText, Parser};
 
 use super::{Declarations, START};
 use crate::findings::Findings;
@@ -21,6 +21,7 @@ pub(crate) fn build_parser(
             Ok(parser) => {
                 declarations.check_patterns(&parser, out);
                 declarations.check_order(&parser, out);
+                declarations.check_settling(&parser, out);
                 return Some(parser);
             }
             Err(errors) => errors,
@@ -30,7 +31,10 @@ pub(crate) fn build_parser(
     let mut operators = FxHashSet::default();
     for error in &errors {
         let operator = if let BuildError::Conflict(it) = error {
-            declarations.unranked_operator(it)
+            declarations
+                .hidden_operator(it)
+                .map(|_| it.reduce)
+                .or(declarations.unranked_operator(it))
         } else {
             None
         };
@@ -43,7 +47,7 @@ pub(crate) fn build_parser(
 
 /// Lets the tokens be checked when the productions cannot be.
 fn tokens_only(spec: &Spec) -> Spec {
-    let start = spec::Production { head: START, items: Vec::new(), precedence: None, prefer: None };
+    let start = spec::Production::new(START, Vec::new());
     Spec { symbols: vec![String::new()].into(), productions: vec![start].into(), ..spec.clone() }
 }
 
@@ -79,30 +83,107 @@ impl Declarations {
     }
 
     fn explain_conflict(&self, conflict: &Conflict) -> Diagnostic {
-        let tokens = &self.grammar.syntax.tokens;
-        let lookahead =
-            conflict.lookahead.map_or("the end of the input", |token| &tokens[token].name);
-        let word = |token: &TokenId| match &tokens[*token].pattern {
-            Pattern::Literal(text) if !text.contains(char::is_control) => text.as_str(),
-            _ => &tokens[*token].name,
+        let Wording { kind, lookaheads, example, choices } = self.word(conflict);
+        let span = self.grammar.productions[conflict.reduce].span;
+        self.label_other(catalogue::conflict(span, kind, lookaheads, example, choices), conflict)
+            .hint(self.remedy(conflict))
+    }
+
+    /// Warns where precedence and `prefer` do not do what they seem to.
+    fn check_settling(&self, parser: &Parser, out: &mut Findings) {
+        for conflict in parser.leaked_preferences() {
+            let Wording { kind, lookaheads, example, choices } = self.word(conflict);
+            let span = self.grammar.productions[conflict.reduce].span;
+            let warning = catalogue::leaked_preference(span, kind, lookaheads, example, choices);
+            out.report(self.label_other(warning, conflict));
+        }
+        for LostText { production, text } in parser.lost_texts() {
+            let text = Vec::from_iter(text.iter().map(|&token| self.spelling(token))).join(" ");
+            let span = self.grammar.productions[production].span;
+            out.report(catalogue::lost_text(span, text, self.fork_name(production)));
+        }
+        self.check_precedence_use(parser, out);
+    }
+
+    fn word(&self, conflict: &Conflict) -> Wording {
+        let before = conflict.example.iter().map(|&token| self.spelling(token));
+        let words = before.chain(["•"]).chain(conflict.lookahead.map(|token| self.spelling(token)));
+        let all = [&conflict.lookahead].into_iter().chain(&conflict.more);
+        let mut names = Vec::from_iter(all.map(|&token| self.lookahead_name(token)));
+        let last = names.pop().unwrap_or_default();
+        let side =
+            |production: ProductionId, list: Option<ChildId>, verb: &str, verb_for_list: &str| {
+                let production = &self.grammar.productions[production];
+                match list.and_then(|child| production.children.get(child)) {
+                    Some(child) => format!(
+                        "{verb_for_list} the list of `{}` in `{}`",
+                        child.name, production.display
+                    ),
+                    None => format!("{verb} `{}`", production.display),
+                }
+            };
+        let (kind, verb, verb_for_list) = match conflict.kind {
+            ConflictKind::ShiftReduce => ("shift/reduce", "go on with", "go on with"),
+            ConflictKind::ReduceReduce => ("reduce/reduce", "reduce", "end an element of"),
         };
-        let words = conflict
-            .example
-            .iter()
-            .map(word)
-            .chain(["•"])
-            .chain(conflict.lookahead.iter().map(word));
-        let example = format!("`{}`", words.collect::<Vec<_>>().join(" "));
-        let [reduce, other] =
-            [conflict.reduce, conflict.other].map(|it| &self.grammar.productions[it]);
-        let (kind, choice) = match conflict.kind {
-            ConflictKind::ShiftReduce => ("shift/reduce", "go on with"),
-            ConflictKind::ReduceReduce => ("reduce/reduce", "reduce"),
+        Wording {
+            kind,
+            lookaheads: if names.is_empty() {
+                last.to_owned()
+            } else {
+                format!("{} and {last}", names.join(", "))
+            },
+            example: format!("`{}`", words.collect::<Vec<_>>().join(" ")),
+            choices: format!(
+                "{}, or {}",
+                side(conflict.reduce, conflict.lists[0], "reduce", "end an element of"),
+                side(conflict.other, conflict.lists[1], verb, verb_for_list)
+            ),
+        }
+    }
+
+    fn label_other(&self, diagnostic: Diagnostic, conflict: &Conflict) -> Diagnostic {
+        let verb = match (conflict.kind, conflict.lists[1]) {
+            (ConflictKind::ReduceReduce, None) => "reduce",
+            _ => "go on with",
         };
-        let choices = format!("reduce `{}`, or {choice} `{}`", reduce.display, other.display);
-        catalogue::conflict(reduce.span, kind, lookahead, example, choices)
-            .label(other.span, format!("the parser could also {choice} this"))
-            .hint(self.remedy(conflict, lookahead))
+        let span = self.grammar.productions[conflict.other].span;
+        diagnostic.label(span, format!("the parser could also {verb} this"))
+    }
+
+    /// As it stands in an example text.
+    fn spelling(&self, token: TokenId) -> &str {
+        match &self.grammar.syntax.tokens[token] {
+            Token { pattern: Pattern::Literal(text), .. } if !text.contains(char::is_control) => {
+                text
+            }
+            Token { name, .. } => name,
+        }
+    }
+
+    fn lookahead_name(&self, token: Option<TokenId>) -> &str {
+        token.map_or("the end of the input", |token| &self.grammar.syntax.tokens[token].name)
+    }
+
+    /// The narrowest name for `production` in a `fork`.
+    fn fork_name(&self, production: ProductionId) -> &str {
+        let production = &self.grammar.productions[production];
+        let own = production.name.as_deref().filter(|&it| !self.symbol_names.contains_key(it));
+        own.unwrap_or_else(|| self.symbol_name(production.head))
+    }
+
+    /// In a conflict of `E = E Op E` with itself, where `Op` derives the operators: that `Op`.
+    fn hidden_operator(&self, conflict: &Conflict) -> Option<&str> {
+        let productions = &self.grammar.syntax.productions;
+        let (reduce, other) = (&productions[conflict.reduce], &productions[conflict.other]);
+        let [Item::Symbol(_, left), Item::Symbol(_, operator), Item::Symbol(_, right)] =
+            reduce.items[..]
+        else {
+            return None;
+        };
+        let is_infix = left == reduce.head && right == reduce.head && operator != reduce.head;
+        (conflict.kind == ConflictKind::ShiftReduce && is_infix && other.head != reduce.head)
+            .then(|| self.symbol_name(operator))
     }
 
     /// In a conflict between two operators, the production that lacks a precedence.
@@ -127,7 +208,18 @@ impl Declarations {
             .is_some_and(|token| self.grammar.syntax.tokens[token].precedence.is_some())
     }
 
-    fn remedy(&self, conflict: &Conflict, lookahead: &str) -> String {
+    fn remedy(&self, conflict: &Conflict) -> String {
+        if let Some(operator) = self.hidden_operator(conflict) {
+            return format!(
+                "precedence cannot see the operators inside `{operator}`: write them in its place, \
+                 as in `op:(\"+\" | \"*\")`, and list them in `left` or `right` lines"
+            );
+        }
+        let lookahead = self.lookahead_name(conflict.lookahead);
+        let fork = format!(
+            "if later tokens tell the two apart, declare `fork {};`",
+            self.fork_name(conflict.reduce)
+        );
         match self.unranked_operator(conflict) {
             Some(_) if self.has_ranked_lookahead(conflict) => {
                 "this production has no precedence: list its operator in a `left` or \
@@ -139,12 +231,21 @@ impl Declarations {
                  below those of looser operators"
             ),
             None if conflict.kind == ConflictKind::ShiftReduce => format!(
-                "write `prefer shift` after these symbols to take {lookahead} as part of the \
-                 inner construct, or `prefer reduce` to end it here"
+                "{fork}. If the text is ambiguous, write `prefer shift` after these symbols to take \
+                 {lookahead} as part of the inner construct, or `prefer reduce` to end it here"
             ),
-            None => "make the two differ before this point, or write `prefer reduce` \
-                     after the symbols of the one that wins"
-                .to_owned(),
+            None => format!(
+                "{fork}. If the text is ambiguous, write `prefer reduce` after the symbols of the \
+                 one that wins"
+            ),
         }
     }
+}
+
+/// The parts of the message for a conflict.
+struct Wording {
+    kind: &'static str,
+    lookaheads: String,
+    example: String,
+    choices: String,
 }

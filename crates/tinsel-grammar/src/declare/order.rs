@@ -60,6 +60,17 @@ impl Declarations {
         }
     }
 
+    /// Warns of each line that settles no conflict.
+    pub(super) fn check_precedence_use(&self, parser: &Parser, out: &mut Findings) {
+        let lines = &self.precedence_lines;
+        let used = FxHashSet::from_iter(parser.compared_levels().iter().flat_map(|&(a, b)| [a, b]));
+        for (line, level) in lines.iter().zip(levels(lines, 0..lines.len())) {
+            if level.is_some_and(|it| !used.contains(&it)) {
+                out.report(catalogue::unused_precedence(line.span, &line.text));
+            }
+        }
+    }
+
     fn check_precedence_order(&self, parser: &Parser, out: &mut Findings) {
         let lines = &self.precedence_lines;
         let mut written = Vec::from_iter(0..lines.len());

@@ -66,6 +66,7 @@ impl Declarations {
             self.extend_symbol(&extension, out);
         }
         self.give_tokens_precedence();
+        self.declare_forks(sources, out);
     }
 
     fn declare_symbol(&mut self, name: &Word, out: &mut Findings) -> SymbolId {
@@ -122,21 +123,32 @@ impl Declarations {
             self.name_production(id, &name, out);
         }
         let mut items = Vec::new();
+        let mut unread = Vec::new();
         for part in alternative.parts() {
             match part {
-                ast::Part::Item(item) => items.extend(self.item(&item, Place::outermost(id), out)),
+                ast::Part::Item(item) => unread.push(item),
                 ast::Part::Block(block) => {
+                    items.extend(self.items(
+                        &std::mem::take(&mut unread),
+                        Place::outermost(id),
+                        out,
+                    ));
                     let info = &mut self.productions[id];
                     let position = Some(info.children.len());
                     info.statements.extend(block.statements().map(|it| (it, position)));
                 }
             }
         }
+        items.extend(self.items(&unread, Place::outermost(id), out));
         let precedence = alternative.prec().and_then(|prec| self.precedence(&prec.token()?, out));
         let prefer = alternative.prefer().and_then(|it| it.action());
         let prefer =
             prefer.map(|it| if it.text() == "shift" { Prefer::Shift } else { Prefer::Reduce });
-        self.grammar.syntax.productions.push(spec::Production { head, items, precedence, prefer });
+        self.grammar.syntax.productions.push(spec::Production {
+            precedence,
+            prefer,
+            ..spec::Production::new(head, items)
+        });
     }
 
     fn name_production(&mut self, production: ProductionId, name: &Word, out: &mut Findings) {
@@ -145,6 +157,19 @@ impl Declarations {
             Some((_, first)) => out.duplicate("production", name, *first),
             None => _ = self.production_names.insert(name.to_string(), (production, name.span())),
         }
+    }
+
+    fn items(&mut self, mut items: &[ast::Item], place: Place, out: &mut Findings) -> Vec<Item> {
+        let mut lowered = Vec::new();
+        while let [item, rest @ ..] = items {
+            let (item, taken) = match self.mark_word(item) {
+                Some(word) => self.mark((item, &word), rest, out),
+                None => (self.item(item, place, out), 0),
+            };
+            lowered.extend(item);
+            items = &rest[taken..];
+        }
+        lowered
     }
 
     fn item(&mut self, item: &ast::Item, outer: Place, out: &mut Findings) -> Option<Item> {
@@ -210,16 +235,17 @@ impl Declarations {
             self.is_syntax_unsound = true;
         }
         let place = if group.sequences().count() > 1 { place.optional() } else { place };
-        let mut lower =
-            |it: ast::Sequence| it.items().filter_map(|it| self.item(&it, place, out)).collect();
+        let mut lower = |it: ast::Sequence| self.items(&it.items().collect::<Vec<_>>(), place, out);
         Some(Item::Choice(group.sequences().map(&mut lower).collect()))
     }
 
     /// The tokens of a group like `("+" | "-")`.
-    fn token_choice(&self, group: &ast::Group) -> Option<Vec<Word>> {
+    pub(super) fn token_choice(&self, group: &ast::Group) -> Option<Vec<Word>> {
         let token = |sequence: ast::Sequence| {
             let item = sequence.items().next().filter(|_| sequence.items().count() == 1)?;
-            let is_plain = item.label().is_none() && item.suffix().is_none();
+            let is_plain = item.label().is_none()
+                && item.suffix().is_none()
+                && self.mark_word(&item).is_none();
             item.symbol().filter(|it| is_plain && !self.symbol_names.contains_key(it.text()))
         };
         group.sequences().map(token).collect()
@@ -240,12 +266,9 @@ impl Declarations {
             return Some(Item::Symbol(child, symbol));
         }
         let token = self.token(word, out);
-        let layout = self.grammar.syntax.layout.iter();
-        let is_layout =
-            layout.flat_map(|it| [it.newline, it.indent, it.dedent]).any(|it| it == token);
         let kind = match self.grammar.syntax.tokens[token].pattern {
             Pattern::Literal(_) => ChildKind::Literal,
-            _ if is_layout => ChildKind::Literal,
+            _ if self.is_virtual(token) => ChildKind::Literal,
             _ if self.tokens.named.contains_key(word.text()) => ChildKind::Token,
             _ => ChildKind::Unresolved,
         };
@@ -253,7 +276,7 @@ impl Declarations {
     }
 
     /// An unknown name gets a token of its own, so that the production keeps its shape.
-    fn token(&mut self, word: &Word, out: &mut Findings) -> TokenId {
+    pub(super) fn token(&mut self, word: &Word, out: &mut Findings) -> TokenId {
         let token = if word.kind() == Kind::String {
             self.literal(word, out)
         } else if let Some(&(token, span)) = self.tokens.named.get(word.text()) {

@@ -34,6 +34,7 @@ impl Declarations {
         for declaration in sources.all::<ast::LayoutDecl>() {
             self.declare_layout(&declaration, out);
         }
+        self.declare_dependent_tokens(sources, out);
         for (level, declaration) in sources.all::<ast::PrecedenceDecl>().enumerate() {
             self.declare_precedence(level as u16 + 1, &declaration, out);
         }
@@ -72,11 +73,12 @@ impl Declarations {
             name,
             pattern,
             skip: false,
+            is_soft: false,
             precedence: None,
         })
     }
 
-    fn add_named_token(&mut self, name: &str, span: Span, pattern: Pattern) -> TokenId {
+    pub(super) fn add_named_token(&mut self, name: &str, span: Span, pattern: Pattern) -> TokenId {
         let token = self.add_token(name.to_owned(), span, pattern);
         self.tokens.named.insert(name.to_owned(), (token, span));
         token
@@ -204,8 +206,9 @@ impl Declarations {
 }
 
 fn pattern(declaration: &ast::TokenDecl) -> Option<Pattern> {
-    let opener = declaration.opener()?;
-    let regex = opener.text().strip_prefix('/').and_then(|it| it.strip_suffix('/'));
+    // A heredoc gets its pattern once its opener is declared.
+    let opener = declaration.opener().filter(|_| declaration.after().is_none())?;
+    let regex = regex(&opener);
     let Some(link) = declaration.link() else {
         return Some(
             regex.map_or_else(
@@ -224,7 +227,12 @@ fn pattern(declaration: &ast::TokenDecl) -> Option<Pattern> {
     })
 }
 
+/// What stands between the slashes. `None` for a string.
+pub(super) fn regex(word: &Word) -> Option<&str> {
+    word.text().strip_prefix('/')?.strip_suffix('/')
+}
+
 /// The regex that matches just this text.
-fn escape(text: &str) -> String {
+pub(super) fn escape(text: &str) -> String {
     text.chars().map(|c| format!("\\x{{{:x}}}", u32::from(c))).collect()
 }

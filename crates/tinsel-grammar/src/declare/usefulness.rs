@@ -115,7 +115,7 @@ fn derives(item: &Item, set: &SymbolSet, tokens: Tokens) -> bool {
         Item::Choice(choices) => {
             choices.iter().any(|all| all.iter().all(|it| derives(it, set, tokens)))
         }
-        Item::Optional(_) => true,
+        Item::Optional(_) | Item::Mark(_) => true,
         Item::Repeat(repeat) => !repeat.at_least_one || derives(&repeat.item, set, tokens),
     }
 }
@@ -130,7 +130,7 @@ fn sole_symbols(items: &[Item], nullable: &SymbolSet, found: &mut Vec<usize>) {
     };
     for item in candidates {
         match item {
-            Item::Token(..) => {}
+            Item::Token(..) | Item::Mark(_) => {}
             Item::Symbol(_, symbol) => found.push(usize::from(*symbol)),
             Item::Choice(choices) => {
                 choices.iter().for_each(|it| sole_symbols(it, nullable, found))

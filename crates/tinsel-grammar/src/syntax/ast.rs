@@ -172,13 +172,19 @@ nodes! {
     ImportDecl { path: (String)[0] }
     TokenDecl {
         keywords: (Keyword)[..], name: (Name)[0], opener: (String | Regex)[0], link: (Keyword)[1],
-        closer: (String | Regex)[1]
+        closer: (String | Regex)[1], after: After[0]
     }
     IgnoreCaseDecl {}
     LayoutDecl { brackets: (String)[..] }
     ExtensionsDecl { extensions: (String)[..] }
     SilenceDecl { marker: (String)[0] }
     ReservedDecl { words: (String)[..] }
+    SoftDecl { tokens: (Name | String)[..] }
+    ImpliedDecl { name: (Name)[0], after: After[0], before: Before[0] }
+    After { tokens: (Name | String)[..] }
+    Before { tokens: (Name | String)[..] }
+    ForkDecl { names: (Name)[..] }
+    PreferDecl { names: (Name)[..] }
     PrecedenceDecl { keyword: (Keyword)[0], tokens: (Name | String)[..], looser: Looser[0] }
     Looser { token: (Name | String)[0] }
     AttributeDecl {

@@ -35,7 +35,8 @@ pub(crate) const DECLARATION_KEYWORDS: &[&str] = &[
 
 /// A released grammar may use these as names anywhere, even at the margin. So they begin a
 /// declaration only where one must begin, and are never a reason to end the one before.
-pub(crate) const LATER_KEYWORDS: &[&str] = &["editor", "setting", "silence"];
+pub(crate) const LATER_KEYWORDS: &[&str] =
+    &["editor", "soft", "implied", "fork", "prefer", "setting", "silence"];
 
 pub(super) fn file(p: &mut Parser) {
     while !p.at(Kind::End) {
@@ -121,6 +122,10 @@ fn declaration_after(p: &mut Parser, keyword: &str) -> Kind {
         "layout" => return Kind::LayoutDecl,
         "extensions" => (Kind::ExtensionsDecl, |p| commas(p, string)),
         "reserved" => (Kind::ReservedDecl, |p| commas(p, string)),
+        "soft" => (Kind::SoftDecl, token_names),
+        "implied" => (Kind::ImpliedDecl, implied),
+        "fork" => (Kind::ForkDecl, |p| commas(p, name)),
+        "prefer" => (Kind::PreferDecl, |p| commas(p, name)),
         "left" | "right" | "nonassoc" => (Kind::PrecedenceDecl, precedence),
         "syn" | "inh" | "chain" | "coll" => (Kind::AttributeDecl, attribute),
         "editor" => (Kind::EditorDecl, |p| commas(p, name)),
@@ -157,6 +162,10 @@ fn commas(p: &mut Parser, element: fn(&mut Parser)) {
 fn token(p: &mut Parser) {
     name(p);
     p.expect("=");
+    if clause(p, "after", Kind::After, token_name) {
+        p.expect("until");
+        return if p.at(Kind::Slash) { regex(p) } else { string(p) };
+    }
     if p.at(Kind::Slash) {
         regex(p);
     } else if p.expect_kind(Kind::String, "a string or a /pattern/") && p.eat_keyword("nested") {
@@ -165,6 +174,20 @@ fn token(p: &mut Parser) {
     if p.eat_keyword("until") {
         string(p);
     }
+}
+
+fn token_name(p: &mut Parser) {
+    _ = p.eat(Kind::String) || p.expect_kind(Kind::Name, "a token");
+}
+
+fn token_names(p: &mut Parser) {
+    commas(p, token_name);
+}
+
+fn implied(p: &mut Parser) {
+    name(p);
+    clause(p, "after", Kind::After, token_names);
+    clause(p, "before", Kind::Before, token_names);
 }
 
 fn regex(p: &mut Parser) {
@@ -377,9 +400,7 @@ fn alternative(p: &mut Parser) -> Kind {
 fn modifier(p: &mut Parser) -> bool {
     at_keyword(p, &["prec", "prefer", "as"])
         && (clause(p, "as", Kind::As, name)
-            || clause(p, "prec", Kind::Prec, |p| {
-                _ = p.eat(Kind::String) || p.expect_kind(Kind::Name, "a token");
-            })
+            || clause(p, "prec", Kind::Prec, token_name)
             || clause(p, "prefer", Kind::Prefer, |p| {
                 if !p.eat_keyword("shift") && !p.eat_keyword("reduce") {
                     p.error("`shift` or `reduce`");

@@ -278,10 +278,10 @@ fn conflict() {
     check(
         r#"S = "if" S | "if" S "else" S | "x";"#,
         expect![[r#"
-        conflict «"if" S»: shift/reduce conflict on "else": at `if if x • else` the parser can reduce `S = "if" S`, or go on with `S = "if" S "else" S`
-          «"if" S "else" S»: the parser could also go on with this
-          hint: write `prefer shift` after these symbols to take "else" as part of the inner construct, or `prefer reduce` to end it here
-    "#]],
+            conflict «"if" S»: shift/reduce conflict on "else": at `if if x • else` the parser can reduce `S = "if" S`, or go on with `S = "if" S "else" S`
+              «"if" S "else" S»: the parser could also go on with this
+              hint: if later tokens tell the two apart, declare `fork S;`. If the text is ambiguous, write `prefer shift` after these symbols to take "else" as part of the inner construct, or `prefer reduce` to end it here
+        "#]],
     );
     check(
         r#"E = E "+" E | "n";"#,
@@ -294,11 +294,155 @@ fn conflict() {
     check(
         r#"S = A | B; A = "x"; B = "x";"#,
         expect![[r#"
-        conflict «"x"»: reduce/reduce conflict on the end of the input: at `x •` the parser can reduce `A = "x"`, or reduce `B = "x"`
-          «"x"»: the parser could also reduce this
-          hint: make the two differ before this point, or write `prefer reduce` after the symbols of the one that wins
+            conflict «"x"»: reduce/reduce conflict on the end of the input: at `x •` the parser can reduce `A = "x"`, or reduce `B = "x"`
+              «"x"»: the parser could also reduce this
+              hint: if later tokens tell the two apart, declare `fork A;`. If the text is ambiguous, write `prefer reduce` after the symbols of the one that wins
+        "#]],
+    );
+}
+
+const SHARED_LIST: &str = r#"token ID = /[a-z]+/; S = "import" I ";" | "case" V ";" | "case" P ";";
+    I = ID+ sep "." prefer reduce; V = ID; P = ID+ sep ".";"#;
+
+#[test]
+fn a_conflict_in_a_shared_list_names_the_production_that_can_stand_there() {
+    check(
+        &SHARED_LIST.replace(" prefer reduce", ""),
+        expect![[r#"
+        conflict «ID+ sep "."»: reduce/reduce conflict on ";": at `case ID • ;` the parser can end an element of the list of `ID` in `P = ID+ sep "."`, or reduce `V = ID`
+          «ID»: the parser could also reduce this
+          hint: if later tokens tell the two apart, declare `fork P;`. If the text is ambiguous, write `prefer reduce` after the symbols of the one that wins
     "#]],
     );
+}
+
+#[test]
+fn a_conflict_in_a_list_names_the_list() {
+    check(
+        r#"token ID = /[a-z]+/; E = ID | "(" E ")" | "(" ID+ sep "," ")" "->" E;"#,
+        expect![[r#"
+            conflict «ID»: reduce/reduce conflict on ")": at `( ID • )` the parser can reduce `E = ID`, or end an element of the list of `ID` in `E = "(" ID+ sep "," ")" "->" E`
+              «"(" ID+ sep "," ")" "->" E»: the parser could also go on with this
+              hint: if later tokens tell the two apart, declare `fork E;`. If the text is ambiguous, write `prefer reduce` after the symbols of the one that wins
+        "#]],
+    );
+}
+
+#[test]
+fn a_conflict_names_all_its_tokens() {
+    check(
+        r#"S = A ("a" | "b" | "c") | B ("a" | "b" | "c") "!"; A = "x"; B = "x";"#,
+        expect![[r#"
+        conflict «"x"»: reduce/reduce conflict on "a", "b" and "c": at `x • a` the parser can reduce `A = "x"`, or reduce `B = "x"`
+          «"x"»: the parser could also reduce this
+          hint: if later tokens tell the two apart, declare `fork A;`. If the text is ambiguous, write `prefer reduce` after the symbols of the one that wins
+    "#]],
+    );
+}
+
+#[test]
+fn operators_inside_a_nonterminal_are_to_be_written_in_place() {
+    check(
+        r#"left "+"; left "*"; E = E Op E | "n"; Op = "+" | "*";"#,
+        expect![[r#"
+        conflict «E Op E»: shift/reduce conflict on "+": at `n * n • +` the parser can reduce `E = E Op E`, or go on with `Op = "+"`
+          «"+"»: the parser could also go on with this
+          hint: precedence cannot see the operators inside `Op`: write them in its place, as in `op:("+" | "*")`, and list them in `left` or `right` lines
+    "#]],
+    );
+}
+
+#[test]
+fn leaked_preference() {
+    check(
+        SHARED_LIST,
+        expect![[r#"
+        warning leaked_preference «ID+ sep "."»: reduce/reduce conflict on ";": at `case ID • ;` the parser can end an element of the list of `ID` in `P = ID+ sep "."`, or reduce `V = ID`
+          «ID»: the parser could also reduce this
+          hint: it is settled by the `prefer` of another production that has the same list: write that `prefer` here too if it is meant, or put a `fork` in its place
+    "#]],
+    );
+    check(
+        &SHARED_LIST.replace(r#"P = ID+ sep ".""#, r#"P = ID+ sep "." prefer reduce"#),
+        expect![""],
+    );
+}
+
+#[test]
+fn lost_text() {
+    check(
+        r#"E = "[" "k" "]" "." "p" | B "." "q"; B = "[" "k" "]" prefer shift;"#,
+        expect![[r#"
+        warning lost_text «"[" "k" "]"»: `prefer` makes `[ k ] . q` a syntax error, although it is derived
+          hint: to keep both readings, remove the `prefer` and declare `fork B;`
+    "#]],
+    );
+    check(
+        r#"E = "[" "k" "]" "." "p" | B "." "q"; B = "[" "k" "]" prefer reduce;"#,
+        expect![[r#"
+        warning lost_text «"[" "k" "]"»: `prefer` makes `[ k ] . p` a syntax error, although it is derived
+          hint: to keep both readings, remove the `prefer` and declare `fork B;`
+    "#]],
+    );
+    check(r#"fork B; E = "[" "k" "]" "." "p" | B "." "q"; B = "[" "k" "]";"#, expect![""]);
+    check(r#"S = "if" S ("else" S)? prefer shift | "x";"#, expect![""]);
+}
+
+#[test]
+fn unused_precedence() {
+    check(
+        r#"left "+"; left "*"; E = E Op E prefer reduce | "n"; Op = "+" | "*";"#,
+        expect![[r#"
+        warning unused_precedence «left "+";»: `left "+"` settles no conflict
+          hint: precedence counts only for a token that stands in the production itself: write the operator there, or remove this line
+        warning unused_precedence «left "*";»: `left "*"` settles no conflict
+          hint: precedence counts only for a token that stands in the production itself: write the operator there, or remove this line
+    "#]],
+    );
+}
+
+#[test]
+fn marks_and_dependent_tokens_are_checked() {
+    check(
+        r#"S = x:nobreak "a" | not "a" "b" | not S;"#,
+        expect![[r#"
+        bad_item «x:nobreak»: `nobreak` is a condition, and no child
+          hint: write it with no label or suffix
+        bad_item «not»: `not` takes a token or a choice of tokens, and then one nonterminal
+          hint: write `not ("{" | "class") Expr`
+        bad_item «not»: `not` takes a token or a choice of tokens, and then one nonterminal
+          hint: write `not ("{" | "class") Expr`
+    "#]],
+    );
+    check(
+        r#"implied END; implied STOP; soft END, WORD; fork T; S = "a" END;"#,
+        expect![[r#"
+        bad_token «STOP»: a grammar has one implied token
+          «END»: the other is here
+          hint: use that one
+        bad_token «END»: `END` has no pattern of its own, so it cannot be soft
+          hint: leave it out here
+        unknown_name «WORD»: there is no token named `WORD`
+          hint: known here: `END` and `STOP`
+        unknown_name «T»: there is no nonterminal or production named `T`
+          hint: known here: `S`
+    "#]],
+    );
+    check(
+        r#"token A = after "<<" until "$1"; S = "<<" A;"#,
+        expect![[r#"
+        bad_token «"$1"»: `A` has a bad pattern: the opening pattern has no group 1
+          hint: the syntax is that of Rust's `regex`, with no look-around or back-references
+    "#]],
+    );
+}
+
+#[test]
+fn a_grammar_keeps_its_own_names_for_the_words_of_choices() {
+    let text =
+        "S = not nobreak\nsoft\nfork nospace implied; not = \"a\"; nobreak = \"b\"; soft = \"c\";
+        fork = \"d\"; token nospace = \"e\"; implied = \"f\";";
+    check(text, expect![""]);
 }
 
 #[test]

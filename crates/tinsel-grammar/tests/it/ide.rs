@@ -111,7 +111,7 @@ fn completion_offers_what_can_stand_at_the_cursor() {
     check(
         "S = A;\nsy$0",
         expect![
-            "chain coll const editor enum extend extensions extern fn grammar ignore import inh layout left nonassoc reserved right setting silence skip struct syn token type"
+            "chain coll const editor enum extend extensions extern fn fork grammar ignore implied import inh layout left nonassoc prefer reserved right setting silence skip soft struct syn token type"
         ],
     );
 }

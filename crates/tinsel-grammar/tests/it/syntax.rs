@@ -73,8 +73,7 @@ fn a_literal_a_token_a_nonterminal_and_a_type_do_not_clash() {
 
 #[test]
 fn spellings_of_a_literal_are_one_token_with_one_precedence() {
-    let text =
-        r#"ignore case; token AND = "and"; left "AND"; left "unused"; E = E "And" E | "{" | "x";"#;
+    let text = r#"ignore case; token AND = "and"; left "AND"; E = E "And" E | "{" | "x";"#;
     expect![[r#"
         AND Literal("and") Some(1)
         "{" Literal("{") None

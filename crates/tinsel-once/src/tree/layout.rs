@@ -70,6 +70,7 @@ fn mark_sections(item: &Item, children: &mut TiVec<ChildId, Child>) -> Vec<Child
         Item::Token(child, _) | Item::Symbol(child, _) => return vec![*child],
         Item::Choice(alternatives) => alternatives.iter().flatten().collect(),
         Item::Optional(item) => vec![item],
+        Item::Mark(_) => Vec::new(),
         Item::Repeat(repeat) => [&repeat.item].into_iter().chain(&repeat.separator).collect(),
     };
     let inside: Vec<_> = items.into_iter().flat_map(|item| mark_sections(item, children)).collect();

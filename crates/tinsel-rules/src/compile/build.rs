@@ -68,6 +68,7 @@ impl Compiler<'_> {
             Item::Token(child, _) | Item::Symbol(child, _) => {
                 out.push(Section::Given(given(*child).into_iter().collect()));
             }
+            Item::Mark(_) => {}
             Item::Optional(item) => self.sections(production, item, children, out),
             Item::Choice(alternatives) => {
                 for item in alternatives.iter().flatten() {

@@ -7,7 +7,6 @@ use rowan::{TextRange, TextSize};
 use super::Driver;
 use crate::SyntaxError;
 use crate::bnf::Symbol;
-use crate::lr::Action;
 use crate::recovery::{Completion, Incident, Recovery, Repair, Step};
 use crate::text::size;
 use crate::tree::Kind;
@@ -65,11 +64,7 @@ impl<'a> Driver<'a> {
         self.resume(repair.depth, repair.resume_at);
         self.layout = repair.layout;
         if let Some(token) = repair.substitute {
-            while let Action::Reduce(rule) =
-                self.parser.table.action(self.stack.top().context.state, token)
-            {
-                self.reduce(rule);
-            }
+            self.reduce_for(token);
             self.stack.shift_empty(Kind::Missing(Symbol::Token(token)));
         }
         incident.size += self.complete(repair.steps);

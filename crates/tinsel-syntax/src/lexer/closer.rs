@@ -1,5 +1,7 @@
 //! The ends of the tokens that are not regular: `nested` and `until`.
 
+use std::ops::Range;
+
 use regex_automata::nfa::thompson::{self, pikevm::PikeVM};
 use regex_automata::{Anchored, Input};
 use regex_syntax::hir::Hir;
@@ -8,16 +10,9 @@ use crate::spec::Pattern;
 
 #[derive(Debug)]
 pub(super) enum Closer {
-    Nested {
-        open: Delimiter,
-        close: Delimiter,
-    },
+    Nested { open: Delimiter, close: Delimiter },
     Fixed(Delimiter),
-    /// Repeats groups of the opener.
-    Template {
-        opener: Box<PikeVM>,
-        close: String,
-    },
+    Template(Template),
 }
 
 impl Closer {
@@ -38,17 +33,11 @@ impl Closer {
             Pattern::Until { close, .. } if groups(close).next().is_none() => {
                 Closer::Fixed(delimiter(close))
             }
-            Pattern::Until { close, .. } => {
-                let count = opener.properties().explicit_captures_len();
-                if let Some((_, group)) = groups(close).find(|&(_, group)| group > count) {
-                    return Err(format!("the opening pattern has no group {group}"));
-                }
-                let nfa = thompson::Compiler::new().build_from_hir(opener);
-                let opener =
-                    nfa.and_then(PikeVM::new_from_nfa).map_err(|error| error.to_string())?;
-                Closer::Template { opener: Box::new(opener), close: close.clone() }
-            }
-            Pattern::Literal(_) | Pattern::Regex(_) | Pattern::External => return Ok(None),
+            Pattern::Until { close, .. } => Closer::Template(Template::new(opener, close)?),
+            Pattern::Literal(_)
+            | Pattern::Regex(_)
+            | Pattern::Heredoc { .. }
+            | Pattern::External => return Ok(None),
         }))
     }
 
@@ -57,20 +46,51 @@ impl Closer {
         match self {
             Closer::Nested { open, close } => balance(open, close, text.as_bytes(), body),
             Closer::Fixed(close) => close.find(text, body),
-            Closer::Template { opener, close } => {
-                let mut captures = opener.create_captures();
-                let input = Input::new(text).range(start..body).anchored(Anchored::Yes);
-                opener.search(&mut opener.create_cache(), &input, &mut captures);
-                let mut filled = String::new();
-                let mut done = 0;
-                for (at, group) in groups(close) {
-                    filled += &close[done..at];
-                    filled += captures.get_group(group).map_or("", |span| &text[span.range()]);
-                    done = at + 2;
-                }
-                Delimiter { text: filled + &close[done..], ignore_case: false }.find(text, body)
+            Closer::Template(close) => {
+                let close = close.fill(text, start..body, str::to_owned);
+                Delimiter { text: close, ignore_case: false }.find(text, body)
             }
         }
+    }
+}
+
+/// A closer that repeats groups of the opener.
+#[derive(Debug)]
+pub(super) struct Template {
+    opener: Box<PikeVM>,
+    close: String,
+}
+
+impl Template {
+    pub(super) fn new(opener: &Hir, close: &str) -> Result<Template, String> {
+        let count = opener.properties().explicit_captures_len();
+        if let Some((_, group)) = groups(close).find(|&(_, group)| group > count) {
+            return Err(format!("the opening pattern has no group {group}"));
+        }
+        let nfa = thompson::Compiler::new().build_from_hir(opener);
+        let opener = nfa.and_then(PikeVM::new_from_nfa).map_err(|error| error.to_string())?;
+        Ok(Template { opener: Box::new(opener), close: close.to_owned() })
+    }
+
+    /// The closer for the opener at `range` of `text`. Each group is put in as `write` gives it.
+    pub(super) fn fill(
+        &self,
+        text: &str,
+        range: Range<usize>,
+        write: fn(&str) -> String,
+    ) -> String {
+        let Template { opener, close } = self;
+        let mut captures = opener.create_captures();
+        let input = Input::new(text).range(range).anchored(Anchored::Yes);
+        opener.search(&mut opener.create_cache(), &input, &mut captures);
+        let mut filled = String::new();
+        let mut done = 0;
+        for (at, group) in groups(close) {
+            filled += &close[done..at];
+            filled += &write(captures.get_group(group).map_or("", |span| &text[span.range()]));
+            done = at + 2;
+        }
+        filled + &close[done..]
     }
 }
 

@@ -16,7 +16,7 @@ pub(super) fn expression(pattern: &Pattern, ignore_case: bool) -> Result<Option<
             Hir::literal(text.as_bytes())
         }
         Pattern::Regex(regex) | Pattern::Until { open: regex, .. } => regular(regex)?,
-        Pattern::External => return Ok(None),
+        Pattern::Heredoc { .. } | Pattern::External => return Ok(None),
     }))
 }
 

@@ -1,8 +1,9 @@
 //! What a grammar's nonterminals derive: FIRST sets, shortest texts and cycles.
 
+use rustc_hash::FxHashMap;
 use typed_index_collections::{TiVec, ti_vec};
 
-use super::BitSet;
+use super::{BitSet, Item};
 use crate::bnf::{Bnf, NonterminalId, RuleId, Symbol};
 
 /// The length of the shortest text of a nonterminal that has none.
@@ -16,6 +17,8 @@ pub(crate) struct Analysis {
     pub(crate) first: TiVec<NonterminalId, BitSet>,
     /// The fewest tokens that a nonterminal derives, and the rule to start with.
     pub(crate) shortest: TiVec<NonterminalId, Option<(u32, RuleId)>>,
+    /// For an item with a `not` at its dot, those tokens.
+    pub(super) exclusions: FxHashMap<Item, BitSet>,
 }
 
 impl Analysis {
@@ -26,11 +29,21 @@ impl Analysis {
             rules_of: ti_vec![Vec::new(); count],
             first: ti_vec![BitSet::default(); count],
             shortest: ti_vec![None; count],
+            exclusions: FxHashMap::default(),
         };
         analysis.sides.push(vec![Symbol::Nonterminal(NonterminalId(0))]);
         let mut users: TiVec<NonterminalId, Vec<RuleId>> = ti_vec![Vec::new(); count];
         for (id, rule) in bnf.rules.iter_enumerated() {
             analysis.rules_of[rule.head].push(id);
+            for (dot, slot) in (0..).zip(&rule.slots) {
+                for &token in slot.not.iter().flat_map(|&it| &bnf.exclusions[it]) {
+                    analysis
+                        .exclusions
+                        .entry(Item { rule: id, dot })
+                        .or_default()
+                        .insert(token.into());
+                }
+            }
             nonterminals(&analysis.sides[id]).for_each(|used| users[used].push(id));
         }
         let mut pending: Vec<RuleId> = bnf.rules.keys().collect();

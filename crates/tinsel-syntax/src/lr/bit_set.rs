@@ -4,7 +4,7 @@ use smallvec::SmallVec;
 
 /// The last word is never zero, so that equal sets have equal words.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
-pub(crate) struct BitSet(SmallVec<[u64; 2]>);
+pub(crate) struct BitSet(SmallVec<[u64; 4]>);
 
 impl BitSet {
     pub(crate) fn of(member: usize) -> BitSet {

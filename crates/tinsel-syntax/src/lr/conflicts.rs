@@ -1,21 +1,16 @@
-//! Settling conflicts as the author asks, and explaining those that are left.
+//! Settling conflicts as the author asks: by precedence, by `prefer`, or by a fork.
+//!
+//! To reduce a guard is the first step of taking the next token, so here it counts as a shift.
 
-use std::cmp::{Ordering, Reverse};
-use std::collections::BinaryHeap;
+use std::cmp::Ordering;
 
-use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
-use typed_index_collections::{TiVec, ti_vec};
 
 use super::cores::Cores;
 use super::states::{Relevance, State, States};
-use super::{Action, Analysis, BitSet, StateId};
-use crate::bnf::{Bnf, RuleId, Symbol};
-use crate::spec::{Associativity, Prefer, TokenId};
-use crate::{Conflict, ConflictKind};
-
-const MAX_CONFLICTS: usize = 20;
-const MAX_EXAMPLE: usize = 24;
+use super::{Action, Actions, Analysis, BitSet, StateId};
+use crate::bnf::{Bnf, Rule, RuleId, Symbol};
+use crate::spec::{Associativity, Gap, Prefer, TokenId};
 
 /// An automaton whose states may still allow several actions on a token.
 pub(super) struct Automaton<'a> {
@@ -28,18 +23,21 @@ pub(super) struct Automaton<'a> {
 }
 
 /// What a state could do on a token on which it can reduce.
-pub(super) struct Choice {
+pub(super) struct Choice<'a> {
+    state: &'a State,
     pub(super) token: TokenId,
     shift: Option<StateId>,
     reductions: SmallVec<[RuleId; 2]>,
 }
 
-/// A reduction that nothing decides for or against.
-pub(super) struct Unsettled {
-    reduce: RuleId,
-    /// `None` is the shift.
-    other: Option<RuleId>,
+impl Choice<'_> {
+    fn len(&self) -> usize {
+        self.reductions.len() + usize::from(self.shift.is_some())
+    }
 }
+
+/// Two actions that nothing decides between. If one is a shift, it is the first.
+pub(super) struct Unsettled(pub(super) [Action; 2]);
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Winner {
@@ -50,22 +48,45 @@ enum Winner {
 }
 
 impl Automaton<'_> {
-    pub(super) fn choices(&self, state: &State) -> Vec<Choice> {
+    /// The rules that `state` can reduce, each with the tokens on which it can.
+    pub(super) fn reductions(&self, state: &State) -> SmallVec<[(RuleId, BitSet); 2]> {
         let core = &self.cores[state.core];
-        let mut pairs = Vec::new();
-        for &(rule, source) in &core.reductions {
-            let lookahead = core.sources[source].lookahead(&state.lookaheads);
-            pairs.extend(lookahead.iter().map(|token| (TokenId::from(token), rule)));
-        }
-        pairs.sort_unstable();
-        let choice = |pairs: &[(TokenId, RuleId)]| {
-            let token = pairs[0].0;
-            let shift =
-                core.transitions.binary_search_by_key(&Symbol::Token(token), |it| it.symbol);
-            let shift = shift.ok().map(|index| state.targets[index]);
-            Choice { token, shift, reductions: pairs.iter().map(|&(_, rule)| rule).collect() }
+        let with_tokens = |&(rule, source): &(RuleId, usize)| {
+            let barred = core.barred.iter().filter(|&&(it, _)| it == source);
+            let all = core.sources[source].lookahead(&state.lookaheads);
+            (rule, barred.fold(all, |left, &(_, token)| left.difference(&BitSet::of(token.into()))))
         };
-        pairs.chunk_by(|a, b| a.0 == b.0).map(choice).collect()
+        let mut reductions: SmallVec<[_; 2]> = core.reductions.iter().map(with_tokens).collect();
+        reductions.sort_unstable_by_key(|&(rule, _)| rule);
+        reductions
+    }
+
+    /// The tokens on which `state` has several actions, or reduces a guard.
+    pub(super) fn contested<'s>(&self, state: &'s State) -> Vec<Choice<'s>> {
+        let reductions = self.reductions(state);
+        let (mut taken, mut contested) =
+            (self.cores[state.core].shifted.clone(), BitSet::default());
+        for (rule, tokens) in &reductions {
+            contested.extend(&tokens.intersection(if self.guard(*rule).is_some() {
+                tokens
+            } else {
+                &taken
+            }));
+            taken.extend(tokens);
+        }
+        let choice = |token: usize| {
+            let possible = reductions.iter().filter(|(_, tokens)| tokens.contains(token));
+            let token = TokenId::from(token);
+            let shift = self.target(state, Symbol::Token(token));
+            Choice { state, token, shift, reductions: possible.map(|&(rule, _)| rule).collect() }
+        };
+        contested.iter().map(choice).collect()
+    }
+
+    pub(super) fn target(&self, state: &State, symbol: Symbol) -> Option<StateId> {
+        let transitions = &self.cores[state.core].transitions;
+        let index = transitions.binary_search_by_key(&symbol, |it| it.symbol).ok()?;
+        Some(state.targets[index])
     }
 
     /// The lookaheads that could, by being merged in, change what a state does. `None` if none can.
@@ -73,11 +94,7 @@ impl Automaton<'_> {
         let mut relevance = Relevance::none(self.cores);
         let mut is_needed = false;
         for state in &self.states {
-            for choice in self.choices(state) {
-                let is_contested = choice.shift.is_some() || choice.reductions.len() > 1;
-                if !is_contested || matches!(self.settle(&choice), Ok(Action::Shift(_))) {
-                    continue;
-                }
+            for choice in self.contested(state).iter().filter(|it| !self.is_harmless(it)) {
                 let token = BitSet::of(choice.token.into());
                 for (rule, source) in &self.cores[state.core].reductions {
                     is_needed |= choice.reductions.contains(rule)
@@ -89,127 +106,127 @@ impl Automaton<'_> {
         is_needed.then_some(relevance)
     }
 
-    pub(super) fn settle(&self, choice: &Choice) -> Result<Action, Unsettled> {
-        let mut rules = choice.reductions.clone();
-        if let Some(target) = choice.shift {
-            rules.retain(|rule| self.winner(*rule, choice.token) != Some(Winner::Shift));
-            if rules.is_empty() {
-                return Ok(Action::Shift(target));
+    /// Whether it would do no harm if merging had brought in some of the reductions: they lose to
+    /// the shift, or are branches of a fork, where a wrong one only dies.
+    fn is_harmless(&self, choice: &Choice<'_>) -> bool {
+        choice.len() == 1
+            || self.settle(choice, Gap::None).is_ok_and(|actions| {
+                matches!(actions[..], [Action::Shift(_)]) || actions.len() == choice.len()
+            })
+    }
+
+    /// The actions that are left when the token stands after `gap`. Several are a fork.
+    pub(super) fn settle(&self, choice: &Choice<'_>, gap: Gap) -> Result<Actions, Unsettled> {
+        let actions = self.survivors(choice, gap, |rule| self.prefer(rule));
+        let forks = |&action: &Action| {
+            let target = self.next_state(choice.state, action);
+            let going_on = target.iter().flat_map(|&it| &self.cores[self.states[it].core].kernel);
+            let finished = if let Action::Reduce(rule) = action { Some(rule) } else { None };
+            let mut parties = finished.into_iter().chain(going_on.map(|item| item.rule));
+            parties.any(|rule| self.rule(rule).is_some_and(|it| it.forks))
+        };
+        if actions.len() < 2 || actions.iter().any(forks) {
+            return Ok(actions);
+        }
+        let reductions = &actions[actions.partition_point(|&it| self.is_shift(it))..];
+        let rivals = if reductions.len() > 1 { reductions } else { &actions };
+        Err(Unsettled([rivals[0], rivals[1]]))
+    }
+
+    /// If `prefer` has decided `choice`: an action that it has kept, and one that it has not.
+    pub(super) fn overruled(&self, choice: &Choice<'_>) -> Option<(Action, Action)> {
+        choice.reductions.iter().find_map(|&rule| self.prefer(rule))?;
+        let kept = self.survivors(choice, Gap::None, |rule| self.prefer(rule));
+        let all = self.survivors(choice, Gap::None, |_| None);
+        Some((*kept.first()?, all.into_iter().find(|it| !kept.contains(it))?))
+    }
+
+    /// The levels of each reduction and of the shift, where precedence has decided between them.
+    pub(super) fn compared_levels(&self, choice: &Choice<'_>) -> impl Iterator<Item = (u16, u16)> {
+        let can_shift =
+            choice.shift.is_some() || choice.reductions.iter().any(|&it| self.guard(it).is_some());
+        let shift = self.bnf.tokens.get(choice.token).copied().flatten().filter(|_| can_shift);
+        let levels = move |&rule: &RuleId| Some((self.rule(rule)?.precedence?.level, shift?.level));
+        choice.reductions.iter().filter_map(levels)
+    }
+
+    /// What precedence and `prefer` leave, the shifts first.
+    fn survivors(
+        &self,
+        choice: &Choice<'_>,
+        gap: Gap,
+        prefer: impl Fn(RuleId) -> Option<Prefer>,
+    ) -> Actions {
+        let mut actions: Actions = choice.shift.map(Action::Shift).into_iter().collect();
+        let mut rules: SmallVec<[RuleId; 2]> = SmallVec::new();
+        for &rule in &choice.reductions {
+            match self.guard(rule) {
+                Some(widest) => actions.extend((gap <= widest).then_some(Action::Reduce(rule))),
+                None => rules.push(rule),
             }
         }
-        if rules.len() > 1 && rules.iter().any(|&rule| self.prefer(rule) == Some(Prefer::Reduce)) {
-            rules.retain(|rule| self.prefer(*rule) == Some(Prefer::Reduce));
+        let can_shift = !actions.is_empty();
+        let winner = |rule| {
+            let preferred = || {
+                prefer(rule)
+                    .map(|it| if it == Prefer::Shift { Winner::Shift } else { Winner::Reduce })
+            };
+            self.by_precedence(rule, choice.token).or_else(preferred).filter(|_| can_shift)
+        };
+        rules.retain(|rule| winner(*rule) != Some(Winner::Shift));
+        if rules.len() > 1 && rules.iter().any(|&rule| prefer(rule) == Some(Prefer::Reduce)) {
+            rules.retain(|rule| prefer(*rule) == Some(Prefer::Reduce));
         }
-        let reduce = rules[0];
-        if let Some(&other) = rules.get(1) {
-            return Err(Unsettled { reduce, other: Some(other) });
+        if !rules.is_empty() && rules.iter().all(|&rule| winner(rule).is_some()) {
+            actions.clear();
         }
-        match choice.shift.map_or(Some(Winner::Reduce), |_| self.winner(reduce, choice.token)) {
-            Some(Winner::Reduce) if reduce == self.grammar.accepting_rule() => Ok(Action::Accept),
-            Some(Winner::Reduce) => Ok(Action::Reduce(reduce)),
-            Some(_) => Ok(Action::Error),
-            None => Err(Unsettled { reduce, other: None }),
+        if !matches!(rules[..], [rule] if winner(rule) == Some(Winner::Neither)) {
+            actions.extend(rules.iter().map(|&rule| self.reduce(rule)));
         }
+        actions
+    }
+
+    pub(super) fn reduce(&self, rule: RuleId) -> Action {
+        if rule == self.grammar.accepting_rule() { Action::Accept } else { Action::Reduce(rule) }
+    }
+
+    pub(super) fn is_shift(&self, action: Action) -> bool {
+        match action {
+            Action::Reduce(rule) => self.guard(rule).is_some(),
+            action => matches!(action, Action::Shift(_)),
+        }
+    }
+
+    /// The state after `action`, if that is a shift.
+    pub(super) fn next_state(&self, state: &State, action: Action) -> Option<StateId> {
+        match action {
+            Action::Shift(target) => Some(target),
+            Action::Reduce(rule) if self.guard(rule).is_some() => {
+                self.target(state, Symbol::Nonterminal(self.bnf.rules[rule].head))
+            }
+            Action::Reduce(_) | Action::Accept | Action::Error | Action::Branch(_) => None,
+        }
+    }
+
+    /// `None` for a rule whose conflicts cannot be settled.
+    fn rule(&self, rule: RuleId) -> Option<&Rule> {
+        self.bnf.rules.get(rule).filter(|rule| !self.cyclic.contains(rule.head.into()))
+    }
+
+    fn guard(&self, rule: RuleId) -> Option<Gap> {
+        self.bnf.rules.get(rule)?.guard
     }
 
     fn prefer(&self, rule: RuleId) -> Option<Prefer> {
-        self.bnf.rules.get(rule).filter(|rule| !self.cyclic.contains(rule.head.into()))?.prefer
+        self.rule(rule)?.prefer
     }
 
-    fn winner(&self, id: RuleId, token: TokenId) -> Option<Winner> {
-        let rule = self.bnf.rules.get(id).filter(|rule| !self.cyclic.contains(rule.head.into()))?;
-        let Some((reduce, shift)) = rule.precedence.zip(self.bnf.tokens[token]) else {
-            return rule
-                .prefer
-                .map(|it| if it == Prefer::Shift { Winner::Shift } else { Winner::Reduce });
-        };
+    fn by_precedence(&self, rule: RuleId, token: TokenId) -> Option<Winner> {
+        let (reduce, shift) = self.rule(rule)?.precedence.zip(*self.bnf.tokens.get(token)?)?;
         Some(match (reduce.level.cmp(&shift.level), shift.associativity) {
             (Ordering::Greater, _) | (Ordering::Equal, Associativity::Left) => Winner::Reduce,
             (Ordering::Less, _) | (Ordering::Equal, Associativity::Right) => Winner::Shift,
             (Ordering::Equal, Associativity::None) => Winner::Neither,
         })
     }
-
-    /// One conflict for each pair of productions, those with the shortest examples first.
-    pub(super) fn conflicts(&self) -> Vec<Conflict> {
-        let (order, arrivals) = self.shortest_paths();
-        let mut pairs = FxHashSet::default();
-        let mut conflicts = Vec::new();
-        for state in order {
-            for choice in self.choices(&self.states[state]) {
-                let Err(unsettled) = self.settle(&choice) else { continue };
-                let mut conflict = self.describe(&choice, &unsettled);
-                if pairs.insert((
-                    conflict.reduce.min(conflict.other),
-                    conflict.reduce.max(conflict.other),
-                )) {
-                    conflict.example = self.example(state, &arrivals);
-                    conflicts.push(conflict);
-                }
-                if conflicts.len() == MAX_CONFLICTS {
-                    return conflicts;
-                }
-            }
-        }
-        conflicts
-    }
-
-    fn describe(&self, choice: &Choice, unsettled: &Unsettled) -> Conflict {
-        let reduce = self.bnf.rules[unsettled.reduce].production;
-        let shifting =
-            choice.shift.map(|target| self.cores[self.states[target].core].kernel[0].rule);
-        let other = unsettled.other.or(shifting).and_then(|rule| self.bnf.rules.get(rule));
-        Conflict {
-            kind: unsettled.other.map_or(ConflictKind::ShiftReduce, |_| ConflictKind::ReduceReduce),
-            reduce,
-            other: other.map_or(reduce, |rule| rule.production),
-            lookahead: self.bnf.tokens.get(choice.token).map(|_| choice.token),
-            example: Vec::new(),
-        }
-    }
-
-    /// Dijkstra's algorithm: the states by the length of the shortest input that leads to them, and
-    /// the last step of that input.
-    fn shortest_paths(&self) -> (Vec<StateId>, Arrivals) {
-        let mut order = Vec::new();
-        let mut arrivals: Arrivals = ti_vec![None; self.states.len()];
-        let mut queue = BinaryHeap::from([Reverse((0u32, StateId::START, None))]);
-        while let Some(Reverse((len, id, arrival))) = queue.pop() {
-            if arrivals[id].is_some() {
-                continue;
-            }
-            arrivals[id] = arrival;
-            order.push(id);
-            let state = &self.states[id];
-            for (transition, &target) in
-                self.cores[state.core].transitions.iter().zip(&state.targets)
-            {
-                let len = len.saturating_add(self.grammar.shortest_len(transition.symbol));
-                queue.push(Reverse((len, target, Some((id, transition.symbol)))));
-            }
-        }
-        (order, arrivals)
-    }
-
-    /// Built from the end, since a shortest text can be exponentially long.
-    fn example(&self, state: StateId, arrivals: &Arrivals) -> Vec<TokenId> {
-        let path = std::iter::successors(arrivals[state], |&(from, _)| arrivals[from]);
-        let mut symbols: Vec<Symbol> = path.map(|(_, symbol)| symbol).collect();
-        symbols.reverse();
-        let mut example = Vec::new();
-        while let Some(symbol) = symbols.pop().filter(|_| example.len() < MAX_EXAMPLE) {
-            match symbol {
-                Symbol::Token(token) => example.push(token),
-                Symbol::Nonterminal(it) => {
-                    if let Some((1.., rule)) = self.grammar.shortest[it] {
-                        symbols.extend(&self.grammar.sides[rule]);
-                    }
-                }
-            }
-        }
-        example.reverse();
-        example
-    }
 }
-
-type Arrivals = TiVec<StateId, Option<(StateId, Symbol)>>;

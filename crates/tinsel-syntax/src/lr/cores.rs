@@ -7,6 +7,7 @@ use typed_index_collections::TiVec;
 use super::{Analysis, BitSet, Item};
 use crate::bnf::{NonterminalId, RuleId, Symbol};
 use crate::index;
+use crate::spec::TokenId;
 
 index! {
     pub(super) struct CoreId(u32);
@@ -21,8 +22,12 @@ pub(super) struct Core {
     pub(super) sources: Vec<Source>,
     /// Sorted by symbol.
     pub(super) transitions: Vec<Transition>,
+    /// The tokens among those symbols.
+    pub(super) shifted: BitSet,
     /// Each with the index of its source.
     pub(super) reductions: Vec<(RuleId, usize)>,
+    /// Pairs of a source and a token that `not` keeps its items from acting on.
+    pub(super) barred: Vec<(usize, TokenId)>,
 }
 
 /// Where an item's lookahead comes from.
@@ -58,10 +63,19 @@ pub(super) fn build(grammar: &Analysis, max_states: usize) -> Option<Cores> {
     let mut cores = Cores::new();
     let mut target = Vec::new();
     while let Some(kernel) = kernels.get_mut(cores.len()).map(std::mem::take) {
-        let Closure { sources, mut shifts, reductions, .. } = Closure::of(grammar, &kernel);
+        let closure = Closure::of(grammar, &kernel);
+        let barred = closure.barred(grammar, kernel.len());
+        let Closure { sources, mut shifts, reductions, .. } = closure;
+        for &(barred, token) in &barred {
+            shifts
+                .retain(|&(symbol, _, source)| (symbol, source) != (Symbol::Token(token), barred));
+        }
         shifts.sort_unstable();
-        let mut transitions = Vec::new();
+        let (mut transitions, mut shifted) = (Vec::new(), BitSet::default());
         for group in shifts.chunk_by(|a, b| a.0 == b.0) {
+            if let Symbol::Token(token) = group[0].0 {
+                shifted.insert(token.into());
+            }
             target.clear();
             target.extend(group.iter().map(|&(_, item, _)| item));
             let id = ids.get(&target).copied().unwrap_or_else(|| {
@@ -73,7 +87,7 @@ pub(super) fn build(grammar: &Analysis, max_states: usize) -> Option<Cores> {
             let sources = group.iter().map(|&(_, _, source)| source).collect();
             transitions.push(Transition { symbol: group[0].0, target: id, sources });
         }
-        cores.push(Core { kernel, sources, transitions, reductions });
+        cores.push(Core { kernel, sources, transitions, shifted, reductions, barred });
         if kernels.len() > max_states {
             return None;
         }
@@ -128,6 +142,39 @@ impl Closure {
         if is_nullable {
             self.flows.push((source, target));
         }
+    }
+
+    /// See [`Core::barred`]. A source is barred from a token if each way to it from the kernel
+    /// passes a `not` with that token.
+    fn barred(&self, grammar: &Analysis, kernel_len: usize) -> Vec<(usize, TokenId)> {
+        if grammar.exclusions.is_empty() {
+            return Vec::new();
+        }
+        let edges: Vec<(usize, usize, Option<&BitSet>)> = (self.shifts.iter())
+            .filter_map(|&(symbol, after, source)| {
+                let Symbol::Nonterminal(next) = symbol else { return None };
+                let excluded = grammar.exclusions.get(&Item { dot: after.dot - 1, ..after });
+                Some((source, self.source_of[&next], excluded))
+            })
+            .collect();
+        let mut tokens = BitSet::default();
+        edges.iter().filter_map(|&(.., it)| it).for_each(|it| _ = tokens.extend(it));
+        let mut barred = Vec::new();
+        for token in tokens.iter() {
+            let mut is_reached: Vec<bool> =
+                (0..self.sources.len()).map(|it| it < kernel_len).collect();
+            let mut grew = true;
+            while std::mem::take(&mut grew) {
+                for &(from, to, excluded) in &edges {
+                    if is_reached[from] && !excluded.is_some_and(|it| it.contains(token)) {
+                        grew |= !std::mem::replace(&mut is_reached[to], true);
+                    }
+                }
+            }
+            let unreached = (0..is_reached.len()).filter(|&source| !is_reached[source]);
+            barred.extend(unreached.map(|source| (source, TokenId::from(token))));
+        }
+        barred
     }
 
     fn propagate(&mut self) -> bool {

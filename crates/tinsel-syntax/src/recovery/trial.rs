@@ -79,7 +79,7 @@ impl<'a> TrialStack<'a> {
                 }
                 Action::Reduce(rule) if self.own.len() < max_len => self.reduce(table, rule),
                 Action::Accept => return Outcome::Accepted,
-                Action::Reduce(_) | Action::Error => return Outcome::Stuck,
+                Action::Reduce(_) | Action::Branch(_) | Action::Error => return Outcome::Stuck,
             }
         }
     }

@@ -122,7 +122,7 @@ impl Parser {
             context.map_or((NonterminalId(0), ChildId(0)), |it| (it.list(), it.base()));
         self.flatten(
             node,
-            Slot { symbol: Symbol::Nonterminal(list), child: base },
+            Slot::new(Symbol::Nonterminal(list), base),
             TextSize::new(0),
             &mut visit,
         );

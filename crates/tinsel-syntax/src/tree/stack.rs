@@ -81,6 +81,13 @@ impl<'a> Stack<'a> {
         self.pending.push(self.builder.leaf(Kind::Token(token), text));
     }
 
+    /// Forgets the last `len` bytes of the filler that waits.
+    pub(crate) fn drop_filler(&mut self, mut len: TextSize) {
+        while let Some(last) = self.pending.pop_if(|_| len > TextSize::new(0)) {
+            len -= last.as_ref().text_len();
+        }
+    }
+
     /// Makes one node of the pending tokens that are not trivia, and of the trivia between them.
     pub(crate) fn group_skipped(&mut self) {
         let is_skipped = |child: &Child| !self.parser.is_filler(child.kind());

@@ -11,8 +11,7 @@ use crate::Parser;
 use crate::bnf::{NonterminalId, Slot, Symbol};
 use crate::spec::ChildId;
 
-const START: [Slot; 1] =
-    [Slot { symbol: Symbol::Nonterminal(NonterminalId(0)), child: ChildId(0) }];
+const START: [Slot; 1] = [Slot::new(Symbol::Nonterminal(NonterminalId(0)), ChildId(0))];
 
 /// An element in a slot or a list.
 #[derive(Clone, Copy)]
@@ -75,6 +74,11 @@ impl<'a> Walker<'a> {
     /// The top of the stack before the current element.
     pub(crate) fn context(&self) -> Context {
         self.stack[self.stack.len() - 1].0
+    }
+
+    /// How many symbols are on that stack.
+    pub(crate) fn depth(&self) -> usize {
+        self.stack.len() - 1
     }
 
     pub(crate) fn contexts(&self) -> impl Iterator<Item = Context> + '_ {

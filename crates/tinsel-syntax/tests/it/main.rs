@@ -1,5 +1,6 @@
 //! Tests of the lexer, the tables, recovery and reparsing, through the crate's interface.
 
+mod choices;
 mod editor;
 mod edits;
 mod host;

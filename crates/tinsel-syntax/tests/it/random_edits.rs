@@ -3,6 +3,7 @@
 use fastrand::Rng;
 use tinsel_syntax::Limits;
 
+use crate::choices;
 use crate::samples::{self, plain};
 use crate::support::{CHOCOPY, LUA, Language, PASCAL, range};
 
@@ -202,4 +203,50 @@ fn with_blocks_to_close_in_a_flat_module() {
         format!("do\n{}end\n", "function f()\n  x = 1 if a then\n    b()\n  end\nend\n".repeat(4));
     let unclosed = module.replacen("  end\n", "", 1);
     check(&LUA, &(module + &unclosed), &[" ", "  ", "\n", "  do", "end", "x"]);
+}
+
+#[test]
+fn with_soft_tokens_and_implied_terminators() {
+    let text = "let [a] = (b, c) => `x ${d / e} // ${`${f}`}`\nasync(/g/)\n{ h++\n++i }\nif (j) return\nelse [k, l] = m /* n */\nlet\no = async (p) => p;\n".repeat(5);
+    let snippets = [
+        " ", "\n", "x", ";", "{", "}", "(", ")", "[", "]", "`", "${", "/", "/*", "*/", "=", "=>",
+        ",", "++", "let ", "async", "return",
+    ];
+    check(&Language::new(choices::SCRIPT), &text, &snippets);
+}
+
+#[test]
+fn with_forks_and_ambiguities() {
+    let text = "a<b<c>> d; e < f >> 1;\nrecord g {\n  h * i; (j) - k;\n  @ record record { record l; }\n}\n(m<n, o>) p * q;\n".repeat(6);
+    let snippets =
+        [" ", "x", "1", ";", "{", "}", "(", ")", "<", ">", ">>", "*", "-", "@", "record "];
+    check(&Language::new(choices::TYPED), &text, &snippets);
+    let undecided = choices::TYPED.replace("prefer Declaration, Cast;", "");
+    check(
+        &Language::limited(&undecided, &Limits { readings: 4, ..Limits::default() }),
+        &text,
+        &snippets,
+    );
+}
+
+#[test]
+fn with_choices_under_layout() {
+    let text = "match (a):\n  case b:\n    c, (d, e) = f\"g {h:i{j}}\n #{f\"{k}\"}\"\n    match(l)\n  case case:\n    (m := n) # o\nmatch = p\n".repeat(5);
+    let snippets =
+        [" ", "  ", "\n", "x", "(", ")", "{", "}", ":", "=", ",", "\"", "f\"", "match ", "case "];
+    check(&Language::new(choices::OFFSIDE), &text, &snippets);
+}
+
+#[test]
+fn with_terminators_after_listed_tokens() {
+    let text = "a +\n  b\nif c {\n  d(e,\n  )\n  return\n  (f) /* g\n*/ if h { i }\n}\n".repeat(7);
+    let snippets = [" ", "\n", "x", ";", "{", "}", "(", ")", "+", ",", "/*", "return"];
+    check(&Language::new(choices::GO), &text, &snippets);
+}
+
+#[test]
+fn with_heredocs() {
+    let text = "a <<X b <<-Y\n c (\nX\n d\n Y\ne (f <<Z\nZ\n) \\\n g\n\n".repeat(8);
+    let snippets = [" ", "\n", "x", "X", "Y", "<<X", "<<-Y", "(", ")", "\\", "<"];
+    check(&Language::new(choices::HEREDOCS), &text, &snippets);
 }

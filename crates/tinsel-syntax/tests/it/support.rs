@@ -78,7 +78,9 @@ impl Language {
         let children = &self.grammar.productions[self.parser.production(node)].children;
         let parts = self.flat_parts(node, None).into_iter().map(|(_, part)| match part {
             Part::Node(_, node) => self.brackets(node),
-            Part::Token(child, token) if token.text().is_empty() => children[child].name.clone(),
+            Part::Token(_, token) if token.text().is_empty() => {
+                self.grammar.syntax.tokens[self.parser.token(token).unwrap()].name.clone()
+            }
             Part::Token(_, token) => token.text().to_owned(),
             Part::Missing(child) => format!("<{}>", children[child].name.trim_matches('"')),
             Part::Skipped | Part::Run(..) => "#".to_owned(),

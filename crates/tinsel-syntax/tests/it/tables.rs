@@ -136,6 +136,7 @@ impl Knuth {
             name: id.to_string(),
             pattern: Pattern::Literal(id.to_string()),
             skip: false,
+            is_soft: false,
             precedence: Some(Precedence {
                 level: id as u16,
                 associativity: self.associativity[id],
@@ -145,11 +146,9 @@ impl Knuth {
             Some(symbol) => Item::Symbol(ChildId::from(child), symbol.into()),
             None => Item::Token(ChildId::from(child), vec![id.into()]),
         };
-        let production = |(head, side): &Rule| spec::Production {
-            head: SymbolId::from(head - TOKENS - 1),
-            items: side.iter().enumerate().map(item).collect(),
-            precedence: None,
-            prefer: None,
+        let production = |(head, side): &Rule| {
+            let items = side.iter().enumerate().map(item).collect();
+            spec::Production::new(SymbolId::from(head - TOKENS - 1), items)
         };
         Spec {
             tokens: (0..TOKENS).map(token).collect(),

@@ -8,7 +8,7 @@ use tinsel_analysis::{Note, Reason};
 use tinsel_grammar::{ChildId, Grammar, ProductionId, TokenId};
 use tinsel_once::Trace;
 use tinsel_rules::Program;
-use tinsel_syntax::bnf::{self, Nonterminal, NonterminalId, Role, Slot, Symbol};
+use tinsel_syntax::bnf::{self, Bnf, Nonterminal, NonterminalId, Role, Slot, Symbol};
 use tinsel_syntax::{BuildError, Conflict, ConflictKind, Parser, Sink, Table, TextRange};
 
 use super::markers::{Marked, mark};
@@ -28,7 +28,10 @@ impl Lr {
     /// The grammar must be L-attributed. Also says where the markers go, whether or not they work.
     pub(crate) fn new(program: &Program, parser: &Parser) -> (Result<Lr, Reason>, Vec<Note>) {
         let (grammar, storage) = (program.grammar(), Storage::new(program));
-        let marked = mark(program, &storage, parser.bnf());
+        if let Some(reason) = first_fork(grammar, parser) {
+            return (Err(reason), Vec::new());
+        }
+        let marked = mark(program, &storage, &without_forks(parser));
         let mut places: Vec<_> =
             marked.markers.values().map(|it| (it.production, it.child)).collect();
         places.sort_unstable();
@@ -80,6 +83,23 @@ impl Lr {
             None => parser.run(text, sink).ok(),
         }
     }
+}
+
+/// Why one token of lookahead is not enough, if the parser forks anywhere.
+pub(crate) fn first_fork(grammar: &Grammar, parser: &Parser) -> Option<Reason> {
+    let errors =
+        parser.forks().then(|| Table::new(&without_forks(parser), parser.limits()))?.err()?;
+    let Reason { message, notes } = match errors.first()? {
+        BuildError::Conflict(conflict) => explain(grammar, conflict),
+        _ => Reason::new("a conflict", []),
+    };
+    Some(Reason::new(format!("`fork` makes the parser read further ahead at {message}"), notes))
+}
+
+pub(crate) fn without_forks(parser: &Parser) -> Bnf {
+    let mut bnf = parser.bnf().clone();
+    bnf.rules.iter_mut().for_each(|rule| rule.forks = false);
+    bnf
 }
 
 fn marker_note(grammar: &Grammar, production: ProductionId, child: ChildId) -> Note {

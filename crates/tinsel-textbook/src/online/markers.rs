@@ -101,15 +101,7 @@ impl Marking<'_> {
         let Place { production, prefix, .. } = place.clone();
         Some(*self.added.entry((place.clone(), slot)).or_insert_with(|| {
             let head = bnf.nonterminals.push_and_get_key(Nonterminal::Group);
-            let (slots, role) = (Vec::new(), Role::Group);
-            bnf.rules.push(bnf::Rule {
-                head,
-                slots,
-                role,
-                production,
-                precedence: None,
-                prefer: None,
-            });
+            bnf.rules.push(bnf::Rule::empty(head, production));
             markers.insert(head, Marker { production, prefix, child: slot.child, symbol });
             head
         }))
@@ -165,5 +157,5 @@ impl Marking<'_> {
 
 /// The children in the rules of an added nonterminal count from the production's start.
 fn added(nonterminal: NonterminalId) -> Slot {
-    Slot { symbol: Symbol::Nonterminal(nonterminal), child: ChildId(0) }
+    Slot::new(Symbol::Nonterminal(nonterminal), ChildId(0))
 }

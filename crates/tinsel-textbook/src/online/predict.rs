@@ -3,7 +3,7 @@
 use fixedbitset::FixedBitSet;
 use tinsel_analysis::{Note, Reason};
 use tinsel_grammar::{ChildId, Grammar, ProductionId, SymbolId, TokenId};
-use tinsel_syntax::spec::{Item, Repeat};
+use tinsel_syntax::spec::{Item, Pattern, Repeat, Token};
 
 /// Something that a top-down parser has yet to find.
 #[derive(Clone, Debug)]
@@ -46,6 +46,7 @@ pub(crate) struct Predictions {
 impl Predictions {
     /// Fails with the first conflict.
     pub(crate) fn new(grammar: &Grammar) -> Result<Predictions, Reason> {
+        context_free(grammar)?;
         let (nonterminals, end) = (grammar.symbols.len(), grammar.syntax.tokens.len());
         let mut it = Predictions { rules: Vec::new(), nonterminals, end, table: Vec::new() };
         for (id, production) in grammar.syntax.productions.iter_enumerated() {
@@ -85,6 +86,7 @@ impl Predictions {
             Item::Symbol(child, symbol) => return Goal::Node(*child, *symbol),
             Item::Repeat(repeat) => return self.repeat(repeat, production),
             Item::Choice(all) => all.iter().map(|items| self.goals(items, production)).collect(),
+            Item::Mark(_) => vec![Vec::new()],
             Item::Optional(item) => vec![vec![self.goal(item, production)], Vec::new()],
         };
         Goal::Helper(self.helper(alternatives, production))
@@ -118,6 +120,35 @@ impl Predictions {
         self.rules.extend(alternatives.into_iter().map(|goals| Rule { head, goals, production }));
         head
     }
+}
+
+/// Fails if the grammar has tokens or marks that only the LR parser can read.
+fn context_free(grammar: &Grammar) -> Result<(), Reason> {
+    fn has_mark(item: &Item) -> bool {
+        match item {
+            Item::Token(..) | Item::Symbol(..) => false,
+            Item::Choice(alternatives) => alternatives.iter().flatten().any(has_mark),
+            Item::Optional(item) => has_mark(item),
+            Item::Repeat(repeat) => has_mark(&repeat.item),
+            Item::Mark(_) => true,
+        }
+    }
+    let syntax = &grammar.syntax;
+    let depends = |token: &Token| token.is_soft || matches!(token.pattern, Pattern::Heredoc { .. });
+    let token = syntax.tokens.position(depends).or(syntax.implied.as_ref().map(|it| it.token));
+    if let Some(token) = token {
+        let name = &syntax.tokens[token].name;
+        return Err(Reason::new(
+            format!("where {name} is read depends on the LR parser's state"),
+            [],
+        ));
+    }
+    let Some(marked) = syntax.productions.position(|it| it.items.iter().any(has_mark)) else {
+        return Ok(());
+    };
+    let production = &grammar.productions[marked];
+    let note = Note::new(format!("`{}` has one", production.display), production.span);
+    Err(Reason::new("only the LR parser heeds `nospace`, `nobreak` and `not`", [note]))
 }
 
 fn conflict(grammar: &Grammar, sets: &Sets, rules: [&Rule; 2], column: usize) -> Reason {

@@ -192,7 +192,7 @@ impl<'a, 's> Reading<'a, 's> {
                     self.count(rule);
                     self.at.states.action(terminal.id)
                 }
-                Action::Branch(branches) => {
+                Action::Branch(branches) if others.len() < self.at.parser.limits.readings => {
                     let actions = self.at.states.table.actions(branches, token.gap);
                     let branch = |&action| Reading { step: Some((next, action)), ..self.clone() };
                     others.extend(actions.iter().skip(1).map(branch));
@@ -202,7 +202,7 @@ impl<'a, 's> Reading<'a, 's> {
                     self.at.offset = ACCEPTED;
                     return true;
                 }
-                Action::Reduce(_) | Action::Error => return false,
+                Action::Reduce(_) | Action::Branch(_) | Action::Error => return false,
             };
         }
     }

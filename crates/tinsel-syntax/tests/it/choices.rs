@@ -351,9 +351,9 @@ fn a_heredoc_starts_on_the_next_line() {
 
 #[test]
 fn an_edit_among_forks_reparses_little() {
-    for (grammar, unit, open) in [
+    for (grammar, unit, new) in [
         (SCRIPT, "let [a] = (b) => `${c}`\nasync(/d/);\n[e, f] = g\n", "{ a }"),
-        (TYPED, "record r { a<b<c>> d; (e) - f; }\n", "record s {"),
+        (TYPED, "record r { a<b<c>> d; (e) - f; }\n", "record s { t * u; }"),
         (OFFSIDE, "match (a):\n case b:\n  c, d = f\"{e}\"\n", "a, b = c\n"),
         (HEREDOCS, "a <<X\nb\nX\n", "c <<Y\nY\n"),
     ] {
@@ -361,7 +361,7 @@ fn an_edit_among_forks_reparses_little() {
         let mut parse = language.parse(&unit.repeat(500));
         assert_eq!(errors(&parse), "");
         let middle = unit.len() * 250;
-        let reparsed = parse.edit(&language.parser, range(middle, middle), open);
-        assert!(reparsed.bytes < unit.len() * 50, "{} bytes after {open}", reparsed.bytes);
+        let reparsed = parse.edit(&language.parser, range(middle, middle), new);
+        assert!(reparsed.bytes < unit.len() * 50, "{} bytes after {new}", reparsed.bytes);
     }
 }

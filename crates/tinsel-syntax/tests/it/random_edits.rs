@@ -5,12 +5,10 @@ use tinsel_syntax::Limits;
 
 use crate::choices;
 use crate::samples::{self, plain};
-use crate::support::{CHOCOPY, LUA, Language, PASCAL, range};
+use crate::support::{CHOCOPY, LUA, Language, PASCAL, range, seeds};
 
-/// More rounds than the default can be had with `TINSEL_ROUNDS`.
 fn check(language: &Language, text: &str, snippets: &[&str]) {
-    let rounds = std::env::var("TINSEL_ROUNDS").map_or(4, |rounds| rounds.parse().unwrap());
-    for seed in 0..rounds {
+    for seed in seeds(0..4) {
         let mut rng = Rng::with_seed(seed);
         let mut text = text.replace('\n', ["\n", "\n", "\r\n", "\r"][seed as usize % 4]);
         let mut parse = language.parse(&text);

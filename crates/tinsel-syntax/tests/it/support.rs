@@ -1,6 +1,7 @@
 //! Grammars from their text, and parses as text.
 
 use std::fmt::Write;
+use std::ops::Range;
 use std::path::Path;
 use std::sync::LazyLock;
 
@@ -19,6 +20,13 @@ pub(crate) struct Language {
 pub(crate) fn load(declarations: &str, limits: &Limits) -> Loaded {
     let text = format!("grammar Test;\n{declarations}");
     tinsel_grammar::load("test.ag", &text, &mut |_| Err("no imports".to_owned()), limits)
+}
+
+/// The range in `TINSEL_SEEDS`, such as `100..200`, or else the usual few.
+pub(crate) fn seeds(usual: Range<u64>) -> Range<u64> {
+    let Ok(seeds) = std::env::var("TINSEL_SEEDS") else { return usual };
+    let (first, end) = seeds.split_once("..").unwrap();
+    first.parse().unwrap()..end.parse().unwrap()
 }
 
 pub(crate) fn range(start: usize, end: usize) -> TextRange {

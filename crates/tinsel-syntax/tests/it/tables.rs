@@ -10,7 +10,7 @@ use tinsel_syntax::spec::{
 };
 use tinsel_syntax::{Limits, Parser, Sink, TextRange};
 
-use crate::support::{Language, load};
+use crate::support::{Language, load, seeds};
 
 fn check(productions: &str, text: &str, expect: Expect) {
     expect.assert_eq(&Language::new(&format!("skip SPACE = / /; {productions}")).show(text));
@@ -277,4 +277,81 @@ fn random_grammars_parse_as_with_canonical_tables() {
         }
     }
     assert!(accepted > 500, "{accepted}");
+}
+
+/// The trees of a text that have the most nodes of one rule, found by trying every split.
+struct Trees<'a> {
+    rules: &'a [Rule],
+    preferred: usize,
+}
+
+/// The number of preferred nodes, and the reductions of up to two trees that have so many.
+type Best = Option<(usize, Vec<Vec<usize>>)>;
+
+impl Trees<'_> {
+    /// No rule may be empty, and no symbol derive just itself.
+    fn of(&self, symbols: &[usize], input: &[usize]) -> Best {
+        let all: Vec<Best> = match *symbols {
+            [token] if token < TOKENS => vec![(input == [token]).then(|| (0, vec![Vec::new()]))],
+            [head] => (0..self.rules.len())
+                .filter(|&rule| self.rules[rule].0 == head)
+                .map(|rule| {
+                    let (score, trees) = self.of(&self.rules[rule].1, input)?;
+                    let trees = trees.into_iter().map(|tree| [tree, vec![rule]].concat());
+                    Some((score + usize::from(rule == self.preferred), trees.collect()))
+                })
+                .collect(),
+            _ => (1..input.len())
+                .map(|at| {
+                    let (first, heads) = self.of(&symbols[..1], &input[..at])?;
+                    let (rest, tails) = self.of(&symbols[1..], &input[at..])?;
+                    let joined =
+                        heads.iter().flat_map(|a| tails.iter().map(|b| [&a[..], b].concat()));
+                    Some((first + rest, joined.collect()))
+                })
+                .collect(),
+        };
+        let best = all.iter().flatten().map(|(score, _)| *score).max()?;
+        let trees = all.into_iter().flatten().filter(|(score, _)| *score == best);
+        Some((best, trees.flat_map(|(_, trees)| trees).take(2).collect()))
+    }
+}
+
+#[test]
+fn forks_find_the_one_best_tree_of_any_grammar() {
+    let mut tally = [0; 3];
+    for seed in seeds(0..300) {
+        let mut rng = Rng::with_seed(seed);
+        let mut knuth = Knuth::random(&mut rng);
+        // A rule of one symbol must lead to a later one, so that there is no cycle.
+        knuth.rules.retain(|(head, side)| {
+            side.len() > 1 || side.iter().any(|it| it < &TOKENS || it > head)
+        });
+        let trees = Trees { rules: &knuth.rules, preferred: rng.usize(..knuth.rules.len() + 1) };
+        let mut spec = knuth.spec();
+        spec.tokens.iter_mut().for_each(|token| token.precedence = None);
+        for (index, production) in spec.productions.iter_mut().enumerate() {
+            (production.forks, production.rank) = (true, (index == trees.preferred).then_some(0));
+        }
+        let parser = Parser::new(&spec, &Limits::default()).unwrap();
+        for round in 0..8 {
+            let mut input = knuth.sentence(&mut rng, TOKENS + 1, 4);
+            input.truncate(7);
+            if round % 4 == 0 {
+                input.insert(rng.usize(..=input.len()), rng.usize(..TOKENS));
+            }
+            let text: String = input.iter().map(usize::to_string).collect();
+            let expected = trees.of(&[TOKENS + 1], &input).map_or(Vec::new(), |(_, trees)| trees);
+            let (mut heard, parse) = (Reductions(Vec::new()), parser.parse(&text));
+            let ours = parser.run(&text, &mut heard).ok().map(|()| heard.0);
+            let story = format!("seed {seed}: {text} in {:?}", knuth.rules);
+            assert_eq!(ours.as_ref(), expected.first().filter(|_| expected.len() == 1), "{story}");
+            assert_eq!(parse.errors().is_empty(), ours.is_some(), "{story}");
+            let is_only_ambiguous =
+                parse.errors().iter().all(|it| it.message.contains("ambiguous"));
+            assert_eq!(is_only_ambiguous, !expected.is_empty(), "{story}");
+            tally[expected.len()] += 1;
+        }
+    }
+    assert!(tally.iter().all(|&count| count > 50), "{tally:?}");
 }

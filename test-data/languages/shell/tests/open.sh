@@ -1,0 +1,4 @@
+echo start
+cat <<EOF
+the closer is indented
+  EOF

@@ -1,0 +1,5 @@
+<list>
+  <item>salt & pepper</item>
+  <item>&nbsp;</entry>
+  <item kind=>tea</item>
+</list>

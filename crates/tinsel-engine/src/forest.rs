@@ -4,14 +4,12 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 use std::sync::atomic::AtomicU64;
 
-use parking_lot::Mutex;
 use rowan::{GreenNode, GreenToken, TextSize};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 use tinsel_value::NodeRef;
 
 use crate::graft::Grafts;
-use crate::occurrences::Memos;
 use crate::{Node, Semantics};
 
 /// What a node is in its language, such as a production. It never changes.
@@ -31,6 +29,12 @@ impl NodeIndex {
 
     pub(crate) fn built(index: usize) -> NodeIndex {
         NodeIndex(index as u32 | Self::BUILT)
+    }
+
+    /// Which of the two arenas the node is in, and where.
+    #[inline]
+    pub(crate) fn split(self) -> (usize, usize) {
+        (usize::from(self.0 & Self::BUILT != 0), (self.0 & !Self::BUILT) as usize)
     }
 
     #[inline]
@@ -63,7 +67,7 @@ impl From<NodeRef> for NodeId {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Role {
     Free,
-    /// Holds the cells that stand for the set of documents.
+    /// Holds the facts about the set of documents.
     Workspace,
     /// Outlives its only child, the root.
     Document,
@@ -102,7 +106,9 @@ impl Entry {
         match (self, other) {
             (Entry::Token(a, _, old), Entry::Token(b, _, new)) => a == b && old == new,
             (Entry::Missing(a, _), Entry::Missing(b, _)) => a == b,
-            _ => self.node().is_some() && self.node() == other.node(),
+            (Entry::Node(a, _, old), Entry::Node(b, _, new)) => (a, old) == (b, new),
+            (Entry::Run(_, old), Entry::Run(_, new)) => old == new,
+            _ => false,
         }
     }
 
@@ -117,9 +123,9 @@ impl Entry {
 pub(crate) struct NodeData {
     pub(crate) green: Option<GreenNode>,
     pub(crate) entries: Box<[Entry]>,
-    pub(crate) memos: Mutex<Memos>,
     /// The node's start in the low half, if the high half is [`Forest::serial`].
     pub(crate) start: AtomicU64,
+    /// The [`Forest::serial`] at which a parsed node was made.
     pub(crate) generation: u32,
     pub(crate) document: NodeIndex,
     /// The node or run whose entry number `position` this is.
@@ -128,14 +134,13 @@ pub(crate) struct NodeData {
     pub(crate) kind: Kind,
     pub(crate) label: Label,
     pub(crate) role: Role,
-    /// The number of ancestors, wrapping.
+    /// The number of ancestors that it had when it was made, wrapping.
     pub(crate) depth: u8,
     /// See [`Semantics::is_unit`]. A unit's is 0.
     pub(crate) weight: u8,
     pub(crate) skips_text: bool,
     pub(crate) damaged: bool,
     pub(crate) holds_units: bool,
-    pub(crate) hot: bool,
 }
 
 impl NodeData {
@@ -143,7 +148,6 @@ impl NodeData {
         NodeData {
             green: None,
             entries: Box::default(),
-            memos: Mutex::default(),
             start: AtomicU64::new(0),
             generation: 0,
             document,
@@ -157,7 +161,6 @@ impl NodeData {
             skips_text: false,
             damaged: false,
             holds_units: false,
-            hot: false,
         }
     }
 }
@@ -201,16 +204,34 @@ impl Default for Forest {
 }
 
 impl Forest {
+    /// An empty forest in which no id of this one names a node.
+    pub(crate) fn successor(&self) -> Forest {
+        let mut empty = Forest::default();
+        (empty.serial, empty.grafts) = (self.serial, self.grafts.successor());
+        empty
+    }
+
+    pub(crate) fn add_document(&mut self, path: &str, semantics: Arc<dyn Semantics>) -> NodeIndex {
+        let data = NodeData::new(Role::Document, Kind(0), Label(0), NodeIndex::WORKSPACE);
+        let index = self.allocate(data);
+        let data = self.data_mut(index);
+        (data.document, data.container) = (index, index);
+        let name = (Arc::from(path), self.serial);
+        self.by_name.insert(name.clone(), index);
+        self.documents.insert(index, Document { name, semantics, version: 0 });
+        index
+    }
+
+    pub(crate) fn remove_document(&mut self, index: NodeIndex) {
+        self.documents.remove(&index).and_then(|document| self.by_name.remove(&document.name));
+    }
+
     /// The node, unless an edit has removed it.
     #[inline]
     pub fn get(&self, id: NodeId) -> Option<Node<'_>> {
         let data = match id.index.as_built() {
             None => self.nodes.get(id.index.0 as usize)?,
-            Some(index) => {
-                let built = self.grafts.nodes.get(index)?;
-                self.get(built.anchor)?;
-                &built.data
-            }
+            Some(index) => &self.grafts.get(index)?.data,
         };
         (data.generation == id.generation && data.role != Role::Free).then_some(Node {
             forest: self,
@@ -238,7 +259,7 @@ impl Forest {
     pub(crate) fn data(&self, index: NodeIndex) -> &NodeData {
         match index.as_built() {
             None => &self.nodes[index.0 as usize],
-            Some(index) => &self.grafts.nodes[index].data,
+            Some(index) => &self.grafts[index].data,
         }
     }
 
@@ -251,38 +272,35 @@ impl Forest {
         self.nodes.len() - self.free.len()
     }
 
-    pub(crate) fn indices(&self) -> impl Iterator<Item = NodeIndex> + use<> {
-        let built = (0..self.grafts.nodes.count()).map(NodeIndex::built);
-        (0..self.nodes.len() as u32).map(NodeIndex).chain(built)
-    }
-
     /// Makes room for the nodes of a text. Untouched capacity costs nothing, and growing would copy.
     pub(crate) fn reserve(&mut self, text: TextSize) {
         let likely = (usize::from(text) / 3).min(1 << 22);
         self.nodes.reserve(likely.saturating_sub(self.free.len()));
     }
 
+    /// An edit frees nodes only after it has made all its new ones, so no id comes twice.
     pub(crate) fn allocate(&mut self, data: NodeData) -> NodeIndex {
+        let data = NodeData { generation: self.serial, ..data };
         let Some(index) = self.free.pop() else {
             self.nodes.push(data);
             return NodeIndex(self.nodes.len() as u32 - 1);
         };
-        let place = self.data_mut(index);
-        *place = NodeData { generation: place.generation, ..data };
+        *self.data_mut(index) = data;
         index
     }
 
-    /// Frees one node, whose occurrences are gone, and gives its entries.
-    pub(crate) fn release(&mut self, index: NodeIndex) -> Box<[Entry]> {
+    /// Frees one parsed node and the trees built at it. `forget` is called before each is freed.
+    pub(crate) fn remove(&mut self, index: NodeIndex, forget: &mut impl FnMut(&Forest, NodeIndex)) {
+        for top in self.grafts.tops_at(index) {
+            self.remove_graft(top, forget);
+        }
+        forget(self, index);
         if self.data(index).role == Role::Run {
             self.counts.remove(&index);
         }
         self.free.push(index);
         let data = self.data_mut(index);
-        data.generation = data.generation.wrapping_add(1);
-        data.role = Role::Free;
-        data.green = None;
-        std::mem::take(&mut data.entries)
+        (data.role, data.green, data.entries) = (Role::Free, None, Box::default());
     }
 
     /// A node and its descendants, each before its children.

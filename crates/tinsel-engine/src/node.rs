@@ -50,6 +50,15 @@ impl<'f> Child<'f> {
         }
     }
 
+    /// The node or the run.
+    #[inline]
+    pub fn container(self) -> Option<Node<'f>> {
+        match self {
+            Child::Node(node) | Child::Run(node) => Some(node),
+            Child::Token { .. } | Child::Missing(_) => None,
+        }
+    }
+
     pub fn range(self) -> Option<TextRange> {
         match self {
             Child::Node(node) | Child::Run(node) => Some(node.range()),
@@ -115,7 +124,8 @@ impl<'f> Node<'f> {
         self.data.damaged
     }
 
-    /// True at every 64th level, for those who would else climb the whole of a deep tree.
+    /// True at about every 64th level, for those who would else climb the whole of a deep tree. It
+    /// never changes.
     #[inline]
     pub fn is_landing(self) -> bool {
         self.data.depth % 64 == 63
@@ -141,9 +151,31 @@ impl<'f> Node<'f> {
         node
     }
 
+    /// How many ancestors of this node lie in the unit that `unit` heads, if the node does.
+    #[inline]
+    pub(crate) fn depth_in_unit(self, unit: Node<'f>) -> Option<u8> {
+        let (mut node, mut depth) = (self, 0_u8);
+        while !node.is_unit() {
+            node = node.forest.node(node.data.container);
+            depth = depth.saturating_add((!node.is_run()).into());
+        }
+        (node == unit).then_some(depth)
+    }
+
+    /// The nodes and runs that it holds directly, and the tops of the trees built at it.
+    pub(crate) fn nodes_below(self) -> impl Iterator<Item = Node<'f>> {
+        let built = self.forest.grafts.tops_at(self.index).into_iter();
+        self.entries().filter_map(Child::container).chain(built.map(move |it| self.forest.node(it)))
+    }
+
     #[inline]
     pub fn document(self) -> Node<'f> {
         self.forest.node(self.data.document)
+    }
+
+    /// [`Forest::workspace`].
+    pub fn workspace(self) -> Node<'f> {
+        self.forest.workspace()
     }
 
     pub fn root(self) -> Node<'f> {
@@ -305,7 +337,7 @@ impl<'f> Node<'f> {
     }
 
     /// Where the green node starts. Nodes hold only relative offsets, so that an edit moves none.
-    pub(crate) fn start(self) -> TextSize {
+    pub fn start(self) -> TextSize {
         let serial = u64::from(self.forest.serial) << 32;
         let mut below: SmallVec<[Node<'f>; 16]> = SmallVec::new();
         let mut node = self;
@@ -329,14 +361,14 @@ impl<'f> Node<'f> {
 
     /// The node that this one copies.
     pub fn original(self) -> Option<Node<'f>> {
-        self.forest.get(self.forest.grafts.nodes[self.index.as_built()?].original?)
+        self.forest.get(self.forest.grafts[self.index.as_built()?].original?)
     }
 
     /// The parsed node that stands for this one in the text.
     pub fn source(self) -> Node<'f> {
         let Some(built) = self.index.as_built() else { return self };
-        let built = &self.forest.grafts.nodes[built];
-        self.forest.get(built.source).unwrap_or_else(|| self.forest.node(built.anchor.index))
+        let built = &self.forest.grafts[built];
+        self.forest.get(built.source).unwrap_or_else(|| self.forest.node(built.anchor))
     }
 
     pub fn range(self) -> TextRange {
@@ -347,7 +379,7 @@ impl<'f> Node<'f> {
         }
     }
 
-    /// Document order. Nodes never move, so the answer holds for as long as both live.
+    /// Document order.
     pub fn compare(self, other: Node<'f>) -> Ordering {
         if self.data.document != other.data.document {
             let name = |node: Node<'f>| &self.forest.documents[&node.data.document].name;

@@ -1,271 +1,250 @@
-//! The salsa query for an attribute occurrence, and how it meets cycles.
+//! The salsa query for an attribute occurrence.
 //!
-//! Every cycle is left to salsa's fixed-point iteration. A circular occurrence starts at its bottom.
-//! Any other starts out waiting on itself, and a rule that reads a waiting occurrence waits on
-//! that one. A cycle without a circular occurrence thus settles as a ring of [`Trouble::Waits`],
-//! the same from whichever head it was entered. Cycles too large for salsa go to [`crate::solve`].
+//! Each occurrence has a salsa input, and [`evaluate`] of that input runs its rule. salsa makes it run
+//! once however many threads ask, cancels it for an edit, finds its cycles, and tracks what it reads of
+//! the host's database. One job is taken from salsa: telling whether a memo of an earlier revision
+//! still holds, which it could do only by walking all memos below. The [graph](crate::graph) answers
+//! that, and salsa is asked only for what must run.
+//!
+//! So a query declares an untracked read, which makes salsa run it whenever it is asked in a new
+//! revision. The exception is a query that has read the host's database. Only salsa knows whether that
+//! has changed, so such a query stays tracked, and reads a [`trigger`] through which the graph can
+//! make it run. `tests/it/salsa.rs` has a test for each thing that this assumes of salsa.
 
-use std::sync::Arc;
-use std::sync::atomic::Ordering::Relaxed;
-
+use parking_lot::MutexGuard;
 use salsa::Database;
-use tinsel_value::{Fault, Limits, Value};
+use tinsel_value::{Value, with_stack};
 
-use crate::occurrences::{Occurrence, Ticket, Tier};
-use crate::store::{Handle, State};
-use crate::{Forest, Key, Node, NodeId, Readers, Slot, shield, solve, stack};
+use crate::database::Handle;
+use crate::graph::{Flags, Graph, Role, Spacing, State, Trace, Verification, VertexId};
+use crate::store::Contents;
+use crate::{Context, NodeId, Outcome, Slot, solve};
 
-#[derive(Clone, Debug, PartialEq)]
-pub struct Outcome {
-    pub value: Value,
-    pub trouble: Option<Arc<Trouble>>,
+/// Stands for whichever occurrence has a vertex. salsa never frees an input, so it passes to the next.
+#[salsa::input]
+pub(crate) struct Occurrence {
+    #[returns(copy)]
+    place: (Handle, VertexId),
 }
 
-#[derive(Debug, PartialEq)]
-pub enum Trouble {
-    /// There is a value, but something failed on the way to it.
-    Fault(Fault),
-    /// There is no value, because that occurrence has none: it is on a cycle or leads to one.
-    Waits(Key),
-    /// There is no value, because an iteration did not converge.
-    Diverged,
-}
+/// `None` if the occurrence is on a cycle that salsa has just found, or is gone.
+#[derive(salsa::SalsaValue)]
+struct Memo(Option<Outcome>);
 
-impl From<Value> for Outcome {
-    #[inline]
-    fn from(value: Value) -> Outcome {
-        Outcome { value, trouble: None }
+/// Which readers a new outcome concerns is the graph's business. To salsa no query ever changes, so
+/// it never runs a reader of the host's database for another reason than a change there.
+impl PartialEq for Memo {
+    fn eq(&self, _: &Memo) -> bool {
+        true
     }
 }
 
-impl From<Trouble> for Outcome {
-    fn from(trouble: Trouble) -> Outcome {
-        Outcome { value: Value::Unknown, trouble: Some(Arc::new(trouble)) }
-    }
-}
-
-impl Outcome {
-    fn waits(&self) -> bool {
-        matches!(self.trouble.as_deref(), Some(Trouble::Waits(_)))
-    }
-}
-
-/// An outcome, with marks that keep salsa from taking it for an older one that is equal.
-#[derive(Clone, Debug, PartialEq, salsa::SalsaValue)]
-pub(crate) struct Memo {
-    pub(crate) outcome: Outcome,
-    /// Nonzero if it came out of an iteration. salsa asserts that an equal value does not get older,
-    /// which does not hold once a cycle breaks, or is solved in another way.
-    iteration: u32,
-    /// See [`crate::occurrences::Ticket::life`].
-    life: u16,
-    /// The hottest input that went into it. salsa raises a memo's durability only by running it again,
-    /// so the readers of a region that cools must see a change.
-    tier: Tier,
-    /// For how many rounds a cycle's head has had this outcome. See [`next_guess`].
-    stable_rounds: u8,
-}
-
-impl Memo {
-    fn new(outcome: Outcome, ticket: Ticket) -> Memo {
-        Memo { outcome, iteration: 0, life: ticket.life, tier: ticket.tier, stable_rounds: 0 }
-    }
-}
-
-/// What a running occurrence reads others through.
-pub struct Context<'a, 's> {
-    pub(crate) db: &'a dyn Database,
-    pub(crate) handle: Handle,
-    pub(crate) state: &'a State,
-    /// Answers for the members of a component that is being solved.
-    pub(crate) solver: Option<&'s mut solve::Solver>,
-    pub(crate) tier: Tier,
-    pub(crate) iteration: u32,
-}
-
-impl<'a> Context<'a, '_> {
-    pub(crate) fn new(db: &'a dyn Database, handle: Handle, state: &'a State) -> Self {
-        Context { db, handle, state, solver: None, tier: Tier::Cold, iteration: 0 }
-    }
-
-    pub fn db(&self) -> &'a dyn Database {
-        self.db
-    }
-
-    pub fn forest(&self) -> &'a Forest {
-        &self.state.forest
-    }
-
-    /// Whether reading on past an occurrence without a value helps, by finding more to solve.
-    pub fn is_solving(&self) -> bool {
-        self.solver.is_some()
-    }
-
-    /// The outcome of an occurrence. A slot has an argument either always or never. With
-    /// [`Readers::Near`] the language promises to invalidate the reader when it retires the slot.
-    #[inline]
-    pub fn read(
-        &mut self,
-        node: Node<'a>,
-        slot: Slot,
-        argument: Option<&Value>,
-        mut reader: Readers,
-    ) -> Outcome {
-        if let Some(solver) = &mut self.solver {
-            if let Some(outcome) = solver.read(node, slot, argument) {
-                return outcome;
-            }
-            reader = Readers::Any;
-        }
-        let memo = evaluate(self.db, self.occurrence(node, slot, argument, reader));
-        self.tier = self.tier.max(memo.tier);
-        self.iteration = self.iteration.max(memo.iteration);
-        memo.outcome.clone()
-    }
-
-    /// Why no more occurrences with arguments or built nodes may be made, if that is so. The next
-    /// edit then drops them all.
-    pub fn crowding(&self, limits: &Limits) -> Option<String> {
-        let State { occurrences, forest, .. } = self.state;
-        let message =
-            limits.crowding(occurrences.keyed_len(), forest.grafts.nodes.count(), forest.len())?;
-        self.state.is_crowded.store(true, Relaxed);
-        self.db.report_untracked_read();
-        Some(message)
-    }
-
-    #[inline]
-    pub(crate) fn compute(
-        &mut self,
-        node: Node<'a>,
-        slot: Slot,
-        argument: Option<&Value>,
-    ) -> Outcome {
-        let semantics = node.semantics();
-        match argument.and_then(|_| self.crowding(semantics.limits())) {
-            Some(message) => semantics.past_limit(node, slot, message),
-            None => semantics.compute(self, node, slot, argument),
-        }
-    }
-
-    /// Makes the running occurrence run again whenever this one is touched, without computing it.
-    pub fn depend(&mut self, node: Node<'a>, slot: Slot, argument: Option<&Value>) {
-        let ticket = self.occurrence(node, slot, argument, Readers::Any).ticket(self.db);
-        self.tier = self.tier.max(ticket.tier);
-    }
-
-    #[inline]
-    fn occurrence(
-        &self,
-        node: Node<'a>,
-        slot: Slot,
-        argument: Option<&Value>,
-        reader: Readers,
-    ) -> Occurrence {
-        self.state.occurrences.get((self.db, self.handle), node, slot, argument, reader)
-    }
-}
-
-#[salsa::tracked(returns(ref), cycle_initial = first_guess, cycle_fn = next_guess)]
+#[salsa::tracked(returns(ref), cycle_result = on_cycle)]
 fn evaluate(db: &dyn Database, occurrence: Occurrence) -> Memo {
-    let ticket = occurrence.ticket(db);
-    let state = ticket.store.state(db).read_recursive();
-    let mut memo = Memo::new(Value::Unknown.into(), ticket);
-    let Some(key) = state.occurrences.key(ticket) else { return memo };
-    let Some(node) = state.forest.get(key.node) else { return memo };
-    if ticket.tier == Tier::Warm
-        && let Some(outcome) = state.shields.outcome(key)
-    {
-        return Memo { outcome, ..memo };
-    }
-
-    let mut context = Context::new(db, ticket.store, &state);
-    let semantics = node.semantics();
-    let is_iterated = solve::is_solution(key.slot) || semantics.component(key.slot).is_some();
-    let depth = stack::Depth::enter(is_iterated);
-    memo.outcome = if depth.total > semantics.limits().depth as usize {
-        // Asked from a shallower place, it may well have a value.
-        db.report_untracked_read();
-        semantics.past_limit(node, key.slot, semantics.limits().too_deep())
-    } else if is_iterated {
-        stack::ensure(|| solve::iterated(&mut context, node, key, depth.iterated))
+    let (handle, id) = occurrence.place(db);
+    let state = handle.contents(db).read_recursive();
+    let evaluator = Evaluator { db, state: &state };
+    let (outcome, reads_host) = evaluator.run(id);
+    if reads_host {
+        trigger(db, occurrence);
     } else {
-        stack::ensure(|| context.compute(node, shield::unshadow(key.slot), key.argument.as_ref()))
-    };
-    memo.tier = memo.tier.max(context.tier);
-    if is_iterated || memo.outcome.waits() {
-        memo.iteration = context.iteration;
+        db.report_untracked_read();
     }
-    memo
+    Memo(outcome)
 }
 
-fn first_guess(
-    db: &dyn Database,
-    _: salsa::Id,
-    earlier: Option<&Memo>,
-    occurrence: Occurrence,
-) -> Memo {
-    let ticket = occurrence.ticket(db);
-    let state = ticket.store.state(db).read_recursive();
-    let key = state.occurrences.key(ticket);
-    let outcome = key.and_then(|key| Some(solve::first_guess(state.forest.get(key.node)?, key)));
-    let outcome = outcome.unwrap_or_else(|| Value::Unknown.into());
-    // A circular occurrence that becomes a head in a later round must not fall back to its bottom.
-    let earlier = earlier.filter(|_| !outcome.waits());
-    let outcome = earlier.map_or(outcome, |earlier| earlier.outcome.clone());
-    Memo { iteration: stack::entry(), ..Memo::new(outcome, ticket) }
+fn on_cycle(_: &dyn Database, _: salsa::Id, _: Occurrence) -> Memo {
+    Memo(None)
 }
 
-/// Rounds after which a cycle is handed to the solver, and after which it is given up. salsa
-/// panics at 200.
-const ROUNDS: (u32, u32) = (12, 150);
-/// A cycle with more heads than this goes to the solver too.
-const MOST_HEADS: usize = 3;
-
-/// salsa ends an iteration when the values settle. But a member copies its dependencies from the
-/// heads' previous round, so they travel one head a round, and may not have arrived by then: the
-/// member would miss an edit. So a head looks changed until there has been a round for each head.
-fn next_guess(
-    db: &dyn Database,
-    cycle: &salsa::Cycle<'_>,
-    previous: &Memo,
-    next: Memo,
-    occurrence: Occurrence,
-) -> Memo {
-    if cycle.iteration() >= ROUNDS.1 {
-        return Memo { outcome: Trouble::Diverged.into(), ..previous.clone() };
-    }
-    let heads = cycle.head_ids().count();
-    if cycle.iteration() >= ROUNDS.0 || heads > MOST_HEADS {
-        let ticket = occurrence.ticket(db);
-        let state = ticket.store.state(db).read_recursive();
-        state.occurrences.key(ticket).inspect(|key| state.leaders.appoint(key));
-    }
-    // An inner head does not see all the others.
-    let needed = if heads > 1 { heads.max(MOST_HEADS) } else { 1 };
-    let is_stable = next.outcome == previous.outcome;
-    let rounds = if is_stable { needed.min(usize::from(previous.stable_rounds) + 1) } else { 0 };
-    Memo { stable_rounds: rounds as u8, ..next }
+/// Differs whenever the graph wants the occurrence to run again.
+#[salsa::tracked(returns(copy))]
+fn trigger(db: &dyn Database, occurrence: Occurrence) -> u64 {
+    db.report_untracked_read();
+    let (handle, id) = occurrence.place(db);
+    handle.contents(db).read_recursive().graph.lock().trigger(id)
 }
 
-/// Lets a host's query read from the engine. It runs anew in every revision, so the host depends on
-/// no input that may be retired, and salsa revalidates the engine's memos on a stack that is large
-/// enough. An equal outcome stops there.
+/// The lock on the graph. It is given up while a rule runs.
+pub(crate) type Locked<'a> = MutexGuard<'a, Graph>;
+
+#[derive(Clone, Copy)]
+pub(crate) struct Evaluator<'a> {
+    pub(crate) db: &'a dyn Database,
+    pub(crate) state: &'a Contents,
+}
+
+impl<'a> Evaluator<'a> {
+    #[inline]
+    pub(crate) fn graph(self) -> Locked<'a> {
+        self.state.graph.lock()
+    }
+
+    /// Brings up to date all that diagnostics have needed, but for the checks themselves.
+    pub(crate) fn propagate(self) -> Locked<'a> {
+        let mut graph = self.graph();
+        while let Some(id) = graph.next_watched() {
+            graph = self.settle(graph, id);
+        }
+        graph.list_woken_checks(&self.state.forest);
+        graph
+    }
+
+    /// Makes an occurrence fresh, also if it is on a cycle. A cycle's own vertex may end up stale.
+    #[inline]
+    pub(crate) fn settle(self, graph: Locked<'a>, id: VertexId) -> Locked<'a> {
+        let graph = self.refresh(graph, id);
+        if graph[id].state == State::Clean || graph[id].role == Role::Cycle {
+            return graph;
+        }
+        drop(graph);
+        solve::solve(self, id);
+        self.graph()
+    }
+
+    /// Makes a vertex that is not clean fresh, unless it is running further up the stack.
+    pub(crate) fn refresh(self, mut graph: Locked<'a>, id: VertexId) -> Locked<'a> {
+        let mut resumed = None;
+        loop {
+            match graph.verify(id, resumed) {
+                Verification::Fresh => return graph,
+                Verification::Run if graph[id].role == Role::Cycle => return graph,
+                Verification::Run => return self.ask_salsa(graph, id),
+                Verification::Needs(source, edge) => {
+                    graph = with_stack(|| self.refresh(graph, source));
+                    if graph[source].state != State::Clean && graph[id].state != State::Clean {
+                        // A new cycle may pass through here, which only running it can tell.
+                        graph.mark_stale(id);
+                    }
+                    resumed = Some(edge);
+                }
+            }
+        }
+    }
+
+    fn ask_salsa(self, graph: Locked<'a>, id: VertexId) -> Locked<'a> {
+        drop(graph);
+        let occurrence = self.state.inputs.get(id, |handle| {
+            Occurrence::builder((handle, id))
+                .durability(salsa::Durability::NEVER_CHANGE)
+                .new(self.db)
+        });
+        let Memo(outcome) = with_stack(|| evaluate(self.db, occurrence));
+        let mut graph = self.graph();
+        match (outcome, graph[id].state) {
+            // salsa has found the host's inputs as they were, and has not run the rule.
+            (Some(_), State::Suspect) => graph.mark_fresh(id),
+            (Some(_), _) => {}
+            (None, _) => graph.pull_trigger(id),
+        }
+        graph
+    }
+
+    /// The body of the query. Also tells whether the outcome depends on the host's database.
+    #[inline]
+    fn run(self, id: VertexId) -> (Option<Outcome>, bool) {
+        let mut graph = self.graph();
+        // salsa also comes here of its own accord, to verify a reader of the host's database.
+        if graph.occurrence(id).is_none() {
+            return (None, false);
+        } else if graph.is_fresh(id) {
+            graph.pull_trigger(id);
+            return (Some(graph[id].outcome()), false);
+        }
+        let vertex = &mut graph[id];
+        vertex.flags.put(Flags::RUNNING, true);
+        let (node, slot) = (self.state.forest.node(vertex.node), vertex.slot);
+        let (argument, is_rerun) = (vertex.argument().cloned(), vertex.has_run());
+        drop(graph);
+
+        tracing::trace!(?id, node = ?node.id(), ?slot, is_rerun, "running");
+        let semantics = node.semantics();
+        let depth = Depth::enter(semantics.component(slot).is_some(), is_rerun);
+        let commit = |outcome: &Outcome, trace: &Trace| {
+            let spacing = depth.now.spacing;
+            self.graph().commit(&self.state.forest, id, outcome.clone(), trace, spacing);
+        };
+        if depth.now.running > semantics.limits().depth {
+            // Asked from a shallower place, it may well have a value.
+            let outcome = semantics.past_limit(node, slot, semantics.limits().too_deep());
+            commit(&outcome, &Trace { is_volatile: true, ..Trace::default() });
+            (Some(outcome), false)
+        } else if depth.is_iterated && depth.now.iterated > self.state.tuning.iteration_depth {
+            solve::solve(self, id);
+            (Some(self.graph()[id].outcome()), false)
+        } else {
+            let mut context = Context::new(self, Some(node), None);
+            let (outcome, trace) = context.compute(slot, argument.as_ref());
+            commit(&outcome, trace);
+            (Some(outcome), trace.reads_host)
+        }
+    }
+}
+
+/// The occurrences that are running on this thread.
+#[derive(Clone, Copy)]
+struct Stack {
+    running: u32,
+    /// Those of them that may take part in an iteration.
+    iterated: u32,
+    spacing: Spacing,
+}
+
+thread_local! {
+    static STACK: std::cell::Cell<Stack> =
+        const { std::cell::Cell::new(Stack { running: 0, iterated: 0, spacing: Spacing::Wide }) };
+}
+
+/// Counts an occurrence as running until it is dropped, which it also is when a query is cancelled.
+struct Depth {
+    before: Stack,
+    now: Stack,
+    is_iterated: bool,
+}
+
+impl Depth {
+    #[inline]
+    fn enter(is_iterated: bool, is_rerun: bool) -> Depth {
+        let before = STACK.get();
+        let now = Stack {
+            running: before.running + 1,
+            iterated: before.iterated + u32::from(is_iterated),
+            spacing: if is_rerun { Spacing::Narrow } else { before.spacing },
+        };
+        STACK.set(now);
+        Depth { before, now, is_iterated }
+    }
+}
+
+impl Drop for Depth {
+    #[inline]
+    fn drop(&mut self) {
+        STACK.set(self.before);
+    }
+}
+
+/// How to rank the vertices that are made now.
+pub(crate) fn spacing() -> Spacing {
+    STACK.get().spacing
+}
+
+/// Lets a host's query read from the engine. It runs anew in every revision, since salsa does not know
+/// what an occurrence depends on. An equal outcome stops there.
 #[salsa::tracked(returns(ref))]
 pub(crate) fn observe(
     db: &dyn Database,
-    store: Handle,
+    handle: Handle,
     node: NodeId,
     slot: Slot,
     argument: Option<Value>,
 ) -> Observed {
     db.report_untracked_read();
-    let state = store.state(db).read_recursive();
-    Observed(state.forest.get(node).map(|node| {
-        let mut context = Context::new(db, store, &state);
-        let compute = || node.semantics().compute(&mut context, node, slot, argument.as_ref());
-        stack::with_stack(state.occurrences.len(), compute)
-    }))
+    let state = handle.contents(db).read_recursive();
+    Observed(
+        state.forest.get(node).map(|node| {
+            node.semantics().compute(&mut state.enter(db), node, slot, argument.as_ref())
+        }),
+    )
 }
 
 #[derive(PartialEq, salsa::SalsaValue)]

@@ -5,7 +5,7 @@ use std::any::Any;
 use rowan::{GreenNodeData, GreenTokenData, TextRange, TextSize};
 use tinsel_value::{Limits, Value};
 
-use crate::{Change, Context, Invalidation, Kind, Label, Node, Outcome, Slot};
+use crate::{Context, Kind, Label, Node, Outcome, Signals, Slot};
 
 /// A child of a green node, as the language sees it.
 #[derive(Clone, Copy)]
@@ -39,11 +39,8 @@ pub trait Semantics: Any + Send + Sync {
     /// descendants that are in no unit below it.
     fn is_unit(&self, node: Node<'_>, weight: u32) -> bool;
 
-    /// Whether the node is an element of a list.
-    fn is_element(&self, node: Node<'_>) -> bool;
-
-    /// Computes an occurrence. Besides what it reads through `context`, it may look at whatever
-    /// [`Semantics::invalidate`] accounts for, and at the kinds and labels of `node`'s ancestors.
+    /// Computes an occurrence. It may look at the kinds of nodes, and at all else only through
+    /// `context`. It must cope with a slot that made sense only under the node's former parent.
     fn compute<'a>(
         &self,
         context: &mut Context<'a, '_>,
@@ -57,15 +54,8 @@ pub trait Semantics: Any + Send + Sync {
 
     fn component(&self, slot: Slot) -> Option<Component>;
 
-    /// Touches or retires every occurrence that looked at what changed.
-    fn invalidate(&self, change: &Change, invalidation: &mut Invalidation<'_>);
-
-    /// The slots by which a node's subtree reaches the rest of the workspace, and whose outcomes
-    /// seldom change. Each has a higher number than any that it depends on at another node, but for
-    /// the same slot below. None may lie on a cycle or depend on a host's inputs.
-    fn exports(&self, _node: Node<'_>) -> Vec<(Slot, usize)> {
-        Vec::new()
-    }
+    /// Called when a document is opened or closed, or gets another root.
+    fn root_replaced(&self, _document: Node<'_>, _signals: &mut Signals<'_>) {}
 
     fn limits(&self) -> &Limits;
 

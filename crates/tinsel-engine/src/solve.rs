@@ -1,154 +1,107 @@
-//! Fixed points that are too large for salsa's iteration.
+//! What follows when salsa has found a cycle.
 //!
-//! salsa gives up after 200 rounds, and copies the dependencies of a cycle into each of its members,
-//! which is quadratic. So an occurrence that lies deep in an iteration, or heads one that is slow to
-//! settle, becomes a *leader*: one query, its *solution*, iterates everything of its component that
-//! it can reach. Those occurrences then take their outcome from there. The least fixed point is
-//! unique, so who leads changes no result.
+//! salsa could iterate it too, but gives up after 200 rounds, and runs every member in each. So the
+//! reader that closed the cycle hands it to the worklist solver that all evaluators share. That also
+//! takes over where iterated occurrences wait on each other very deeply. The members are those that
+//! are not fresh and are either running already or of the first one's component. All else is read as
+//! usual, so an edit solves again only the part of a data flow that it has made stale.
+//!
+//! The members are committed together. Those that were running further up the stack then read final
+//! values, and their own results are dropped. The least fixed point is unique, so it does not matter
+//! where a cycle is entered. One with no circular attribute ends as a ring of [`crate::Trouble::Waits`].
 
-use std::hash::BuildHasher;
+use rustc_hash::FxHashMap;
+use tinsel_value::fixpoint::Iteration;
 
-use dashmap::DashMap;
-use rustc_hash::{FxBuildHasher, FxHashMap};
-use tinsel_value::Value;
-use tinsel_value::fixpoint::{self, Blocked, Iteration};
-
-use crate::{Component, Context, Key, Node, Outcome, Readers, Slot, Trouble};
-
-const SOLUTION: u64 = 1 << 63;
-
-pub(crate) fn is_solution(slot: Slot) -> bool {
-    slot.0 & SOLUTION != 0
-}
-
-/// For each occurrence, a leader whose solution had it when last computed.
-#[derive(Default)]
-pub(crate) struct Leaders(DashMap<Key, Key, FxBuildHasher>);
-
-impl Leaders {
-    pub(crate) fn appoint(&self, key: &Key) {
-        self.0.insert(key.clone(), key.clone());
-    }
-
-    pub(crate) fn len(&self) -> usize {
-        self.0.len()
-    }
-}
-
-#[derive(PartialEq)]
-struct Solution(FxHashMap<Key, Outcome>);
-
-pub(crate) fn first_guess(node: Node<'_>, key: &Key) -> Outcome {
-    match (!is_solution(key.slot)).then(|| node.semantics().bottom(key.slot)).flatten() {
-        Some(bottom) => bottom.clone().into(),
-        None => Trouble::Waits(key.clone()).into(),
-    }
-}
-
-/// Computes an occurrence that may take part in an iteration, below `depth` others that do.
-pub(crate) fn iterated<'a>(
-    context: &mut Context<'a, '_>,
-    node: Node<'a>,
-    key: &Key,
-    depth: usize,
-) -> Outcome {
-    if is_solution(key.slot) {
-        return solve(context, node, Key { slot: Slot(key.slot.0 & !SOLUTION), ..key.clone() });
-    }
-    let leader = context.state.leaders.0.get(key).map(|leader| leader.clone());
-    if let Some(outcome) = leader.and_then(|leader| follow(context, &leader, key)) {
-        return outcome;
-    }
-    if depth > context.state.tuning.iteration_depth
-        && let Some(outcome) = follow(context, key, key)
-    {
-        return outcome;
-    }
-    let outcome = context.compute(node, key.slot, key.argument.as_ref());
-    // The next round would read the unknown value and fail no more. Only the solver keeps the fault.
-    let has_failed = outcome.trouble.as_deref().is_some_and(|it| matches!(it, Trouble::Fault(_)));
-    has_failed.then(|| follow(context, key, key)).flatten().unwrap_or(outcome)
-}
-
-fn follow(context: &mut Context<'_, '_>, leader: &Key, member: &Key) -> Option<Outcome> {
-    let node = context.forest().get(leader.node)?;
-    let (slot, argument) = (Slot(leader.slot.0 | SOLUTION), leader.argument.as_ref());
-    // No value leads to the leader, so nothing else would tell the member that it is gone.
-    context.depend(node, slot, argument);
-    let solution = context.read(node, slot, argument, Readers::Any).value;
-    context.iteration = context.iteration.max(FxBuildHasher.hash_one(leader) as u32 | 1);
-    solution.as_opaque::<Solution>()?.0.get(member).cloned()
-}
+use crate::graph::{Flags, Read, State, Trace, VertexId};
+use crate::query::{Evaluator, Locked, spacing};
+use crate::{Component, Context, Key, Node, Outcome};
 
 pub(crate) struct Solver {
     iteration: Iteration<Key>,
     component: Option<Component>,
+    members: FxHashMap<Key, Member>,
+}
+
+struct Member {
+    id: VertexId,
+    /// Of all its runs. The last one is not enough: in `a = b or c`, with `b = a`, it reads only `b`.
+    trace: Option<Trace>,
+}
+
+fn key_of<'a>(evaluator: Evaluator<'a>, graph: &Locked<'a>, id: VertexId) -> (Node<'a>, Key) {
+    let (vertex, node) = (&graph[id], evaluator.state.forest.node(graph[id].node));
+    (node, Key { node: node.id(), slot: vertex.slot, argument: vertex.argument().cloned() })
 }
 
 impl Solver {
-    /// What is known so far of an occurrence, if it is of the component.
-    pub(crate) fn read(
+    pub(crate) fn is_tentative(&self) -> bool {
+        self.iteration.is_tentative()
+    }
+
+    /// Makes an occurrence fresh, or else gives what is known so far of it as a member.
+    pub(crate) fn refresh<'a>(
         &mut self,
-        node: Node<'_>,
-        slot: Slot,
-        argument: Option<&Value>,
-    ) -> Option<Outcome> {
+        evaluator: Evaluator<'a>,
+        mut graph: Locked<'a>,
+        id: VertexId,
+    ) -> Result<Locked<'a>, Outcome> {
+        let (node, key) = key_of(evaluator, &graph, id);
         let semantics = node.semantics();
-        (semantics.component(slot) == self.component).then(|| {
-            let key = Key { node: node.id(), slot, argument: argument.cloned() };
-            self.iteration.read(key, semantics.bottom(slot)).clone().into()
-        })
+        let is_member = self.component.is_some() && semantics.component(key.slot) == self.component
+            || graph[id].flags.has(Flags::RUNNING)
+            || self.members.contains_key(&key);
+        if !is_member {
+            graph = evaluator.refresh(graph, id);
+            if graph[id].state == State::Clean {
+                return Ok(graph);
+            }
+        }
+        drop(graph);
+        self.members.entry(key.clone()).or_insert(Member { id, trace: None });
+        let bottom = semantics.bottom(key.slot);
+        Err(self.iteration.read(key, bottom).clone().into())
     }
 }
 
-fn solve<'a>(context: &mut Context<'a, '_>, node: Node<'a>, leader: Key) -> Outcome {
-    let semantics = node.semantics();
+/// Makes `first` fresh, with all that it is on a cycle with.
+pub(crate) fn solve(evaluator: Evaluator<'_>, first: VertexId) {
+    let (node, key) = key_of(evaluator, &evaluator.graph(), first);
+    let (forest, semantics) = (&evaluator.state.forest, node.semantics());
     let mut solver = Solver {
-        iteration: Iteration::new(
-            leader.clone(),
-            semantics.bottom(leader.slot),
-            semantics.limits(),
-        ),
-        component: semantics.component(leader.slot),
+        iteration: Iteration::new(key.clone(), semantics.bottom(key.slot), semantics.limits()),
+        component: semantics.component(key.slot),
+        members: FxHashMap::from_iter([(key, Member { id: first, trace: None })]),
     };
-    while let Some(Key { node, slot, argument }) = solver.iteration.next_key() {
-        let outcome = context.forest().get(node).map_or(Value::Unknown.into(), |node| {
-            context.depend(node, slot, argument.as_ref());
-            let mut member = Context { solver: Some(&mut solver), ..*context };
-            let outcome = member.compute(node, slot, argument.as_ref());
-            context.tier = context.tier.max(member.tier);
-            outcome
-        });
+    while let Some(key) = solver.iteration.next_key() {
+        evaluator.db.unwind_if_revision_cancelled();
+        let mut context = Context::new(evaluator, forest.get(key.node), Some(&mut solver));
+        let (outcome, trace) = context.compute(key.slot, key.argument.as_ref());
+        let trace = std::mem::take(trace);
+        let member = solver.members.get_mut(&key).expect("only members are iterated");
+        add_run(member.trace.get_or_insert_default(), trace);
         solver.iteration.finish(outcome.into());
     }
-    let members = solver.iteration.into_outcomes().map(|(key, outcome)| {
-        context.state.leaders.0.insert(key.clone(), leader.clone());
-        (key, outcome.into())
+    tracing::debug!(?first, members = solver.members.len(), "solved");
+    let solved = solver.iteration.into_outcomes().map(|(key, outcome)| {
+        let Member { id, trace } = solver.members.remove(&key).expect("only members are iterated");
+        // One that never ran lies too deep, which from another start it might not.
+        (id, outcome.into(), trace.unwrap_or(Trace { is_volatile: true, ..Trace::default() }))
     });
-    Value::opaque(Solution(members.collect())).into()
+    let solved = solved.collect();
+    evaluator.graph().commit_solution(forest, solved, spacing());
 }
 
-impl From<fixpoint::Outcome<Key>> for Outcome {
-    fn from(outcome: fixpoint::Outcome<Key>) -> Outcome {
-        match outcome.value {
-            Ok(value) => {
-                let trouble = outcome.fault.map(|fault| Trouble::Fault((*fault).clone()).into());
-                Outcome { value, trouble }
-            }
-            Err(Blocked::On(key)) => Trouble::Waits(key).into(),
-            Err(Blocked::Diverged) => Trouble::Diverged.into(),
-        }
+fn add_run(all: &mut Trace, run: Trace) {
+    let repeated = all.reads.iter().zip(&run.reads).take_while(|(a, b)| a == b).count();
+    if all.reads.len() == repeated {
+        all.reads = run.reads;
+    } else if run.reads.len() > repeated {
+        let known = rustc_hash::FxHashSet::<Read>::from_iter(all.reads[repeated..].iter().copied());
+        all.reads.extend(run.reads[repeated..].iter().copied().filter(|it| !known.contains(it)));
     }
-}
-
-impl From<Outcome> for fixpoint::Outcome<Key> {
-    fn from(outcome: Outcome) -> Self {
-        let (value, fault) = match outcome.trouble.as_deref() {
-            None => (Ok(outcome.value), None),
-            Some(Trouble::Fault(fault)) => (Ok(outcome.value), Some(fault.clone().into())),
-            Some(Trouble::Waits(key)) => (Err(Blocked::On(key.clone())), None),
-            Some(Trouble::Diverged) => (Err(Blocked::Diverged), None),
-        };
-        fixpoint::Outcome { value, fault }
-    }
+    all.looked |= run.looked;
+    all.reach = all.reach.max(run.reach);
+    // salsa has put what it read of the host's database down to whichever query is running.
+    all.is_volatile |= run.is_volatile || run.reads_host;
 }

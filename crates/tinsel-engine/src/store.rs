@@ -1,100 +1,170 @@
 //! The engine's share of a salsa database: documents, their nodes and their occurrences.
 
 use std::sync::Arc;
-use std::sync::atomic::AtomicBool;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
-use parking_lot::{RwLock, RwLockReadGuard};
-use rowan::{GreenNodeData, TextRange, TextSize};
-use salsa::{Database, Durability};
+use parking_lot::{Mutex, RwLockReadGuard};
+use rowan::{GreenNodeData, TextSize};
+use salsa::plumbing::current_revision;
+use salsa::{Database, Durability, Revision};
 use tinsel_value::Value;
 
-use crate::forest::{Document, NodeData, NodeIndex, Role};
-use crate::heat::Heat;
-use crate::occurrences::Occurrences;
-use crate::shield::Shields;
-use crate::solve::Leaders;
+use crate::context::ORDER;
+use crate::database::{self, Inputs, Lease};
+use crate::forest::NodeIndex;
+use crate::graph::Graph;
+use crate::query::{self, Evaluator};
 use crate::sync::{Synced, sync};
-use crate::{
-    Change, Context, Forest, Invalidation, Kind, Label, NodeId, Outcome, Semantics, Slot, TextEdit,
-    query, stack,
-};
+use crate::{Aspects, Context, Edits, Forest, Kind, Node, NodeId, Outcome, Semantics, Slot};
 
 /// Thresholds that trade one cost for another. No result depends on them.
 #[derive(Clone, Copy, Debug)]
 pub struct Tuning {
-    /// Below this many occurrences a walk of all memos is cheap, so edits just write.
-    pub large: usize,
-    /// How many forgotten occurrences, or stray arguments, are always tolerated.
+    /// Up to this many occurrences with arguments, none is freed for having no reader.
     pub garbage: usize,
     /// How many iterated occurrences may wait on each other before the solver takes over.
-    pub iteration_depth: usize,
+    pub iteration_depth: u32,
+    /// Whether each edit asserts the graph's invariants, which takes a walk of all of it.
+    pub checks_invariants: bool,
 }
 
 impl Default for Tuning {
     fn default() -> Tuning {
         // A fuzzer's documents are small, and must still reach the paths of large ones.
-        let threshold = if cfg!(fuzzing) { 64 } else { 4096 };
-        Tuning { large: threshold, garbage: threshold, iteration_depth: 200 }
+        let garbage = if cfg!(fuzzing) { 16 } else { 4096 };
+        Tuning { garbage, iteration_depth: 200, checks_invariants: cfg!(fuzzing) }
     }
 }
 
 #[derive(Default)]
-pub(crate) struct State {
+pub(crate) struct Contents {
     pub(crate) forest: Forest,
-    pub(crate) occurrences: Occurrences,
-    pub(crate) leaders: Leaders,
-    pub(crate) heat: Heat,
-    pub(crate) shields: Shields,
+    pub(crate) graph: Mutex<Graph>,
+    pub(crate) inputs: Inputs,
     pub(crate) tuning: Tuning,
+    /// The revision of the database that the graph is in.
+    revision: Mutex<Option<Revision>>,
+    /// Whether a query of the host has read from the store. An edit can then change its inputs.
+    is_observed: AtomicBool,
     /// Whether a limit has refused another occurrence with an argument, or built node.
-    pub(crate) is_crowded: AtomicBool,
-    /// What [`State::strays`] was after the documents were first attributed.
-    usual_strays: Option<usize>,
+    is_crowded: AtomicBool,
 }
 
-/// How a query finds the state. That field is never written, so reading it records nothing.
-#[salsa::input(debug)]
-pub(crate) struct Handle {
-    #[returns(deref)]
-    pub(crate) state: Arc<RwLock<State>>,
-    /// Never written either, but of low durability.
-    #[returns(copy)]
-    volatile: (),
-}
+impl Contents {
+    /// The context of a caller from outside. The host may have written to its database meanwhile.
+    #[inline]
+    pub(crate) fn enter<'a>(&'a self, db: &'a dyn Database) -> Context<'a, 'static> {
+        let (mut known, now) = (self.revision.lock(), Some(current_revision(db)));
+        if std::mem::replace(&mut *known, now) != now {
+            self.graph.lock().begin_revision(true);
+        }
+        Context::new(Evaluator { db, state: self }, None, None)
+    }
 
-impl std::fmt::Debug for State {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        f.write_str("State")
+    pub(crate) fn note_crowding(&self) {
+        self.is_crowded.store(true, Relaxed);
+    }
+
+    /// Keeps only what the next store needs, and gives the rest.
+    pub(crate) fn clear(&mut self) -> Contents {
+        let (inputs, forest) = (std::mem::take(&mut self.inputs), self.forest.successor());
+        let graph = Mutex::new(self.graph.get_mut().successor());
+        std::mem::replace(self, Contents { inputs, forest, graph, ..Contents::default() })
+    }
+
+    /// Tells the graph what has become of a document's tree.
+    fn commit(&mut self, document: NodeIndex, synced: Synced) {
+        let (forest, graph) = (&mut self.forest, self.graph.get_mut());
+        tracing::debug!(
+            changed = synced.changes.len(),
+            created = synced.created.len(),
+            moved = synced.moved.len(),
+            removed = synced.removed.len(),
+            "synced a tree"
+        );
+        for &index in &synced.removed {
+            forest.remove(index, &mut |forest, index| graph.node_removed(forest, index));
+        }
+        for (&index, &aspects) in &synced.changes {
+            graph.node_changed(forest.node(index), aspects);
+        }
+        synced.moved.iter().for_each(|&index| graph.node_moved(forest.node(index)));
+        if synced.is_reordered {
+            graph.signal(document, ORDER, None);
+        }
+        let document = forest.node(document);
+        if synced.changes.get(&document.index).is_some_and(|it| it.meets(Aspects::NODES)) {
+            if !synced.moved.is_empty() {
+                graph.root_replaced(document.root());
+            }
+            document.semantics().root_replaced(document, &mut Signals(graph));
+        }
+        graph.checks.add(forest, document.index, &synced.created);
+        graph.checks.touch(document);
+    }
+
+    fn collect_garbage(&mut self) {
+        let (forest, graph) = (&mut self.forest, self.graph.get_mut());
+        let is_crowded = std::mem::take(self.is_crowded.get_mut());
+        if is_crowded {
+            graph.drop_arguments();
+        }
+        graph.collect_garbage(self.tuning.garbage);
+        for top in forest.grafts.take_doubtful(is_crowded) {
+            if forest.get(top).is_some()
+                && (is_crowded || !graph.is_fact_read(top.index, crate::graft::IN_USE))
+            {
+                forest.remove_graft(top.index, &mut |forest, index| {
+                    graph.node_removed(forest, index)
+                });
+            }
+        }
     }
 }
 
-/// Must always be used with the database that it was made in.
-#[derive(Clone)]
-pub struct Store {
-    pub(crate) handle: Handle,
-    pub(crate) state: Arc<RwLock<State>>,
+/// Wakes those who [depend](Context::depend) on facts of the language's own.
+pub struct Signals<'a>(&'a mut Graph);
+
+impl Signals<'_> {
+    pub fn send(&mut self, node: Node<'_>, slot: Slot, argument: Option<&Value>) {
+        self.0.signal(node.index, slot, argument);
+    }
+
+    /// Makes [`Context::touched_documents`] list a document.
+    pub fn touch(&mut self, document: Node<'_>) {
+        self.0.checks.touch(document);
+    }
 }
+
+/// Must always be used with the database that it was made in: see [`Store::is_of`].
+#[derive(Clone)]
+pub struct Store(Arc<Lease>);
 
 /// A root's offset in its document, its kind and its green node.
 pub type Root<'g> = (TextSize, Kind, &'g GreenNodeData);
 
 impl Store {
     pub fn new(db: &dyn Database, tuning: Tuning) -> Store {
-        let state = Arc::new(RwLock::new(State { tuning, ..State::default() }));
-        let handle = Handle::builder(Arc::clone(&state), ())
-            .state_durability(Durability::NEVER_CHANGE)
-            .new(db);
-        Store { handle, state }
+        Store(Arc::new(Lease::new(db, tuning)))
     }
 
+    /// Whether the store was made in this database, or in one of which it is a clone.
+    #[inline]
+    pub fn is_of(&self, db: &dyn Database) -> bool {
+        self.0.is_of(db)
+    }
+
+    #[inline]
     pub fn read<'a>(&'a self, db: &'a dyn Database) -> Reading<'a> {
+        debug_assert!(self.is_of(db));
         db.unwind_if_revision_cancelled();
-        Reading { db, handle: self.handle, state: self.state.read_recursive() }
+        Reading { db, contents: self.0.contents.read_recursive() }
     }
 
     /// Whether the caller is a query of the host, which must learn what it depends on.
-    pub fn is_observed() -> bool {
-        salsa::with_attached_database(|_| ()).is_some()
+    #[inline]
+    pub fn is_observed(db: &dyn Database) -> bool {
+        database::is_in_query(db)
     }
 
     /// Computes a slot for a query of the host, which then depends on the outcome alone. `None` if
@@ -106,27 +176,34 @@ impl Store {
         slot: Slot,
         argument: Option<Value>,
     ) -> Option<Outcome> {
+        self.0.contents.read_recursive().is_observed.store(true, Relaxed);
         // salsa reclaims the interned arguments only if the query that made them is not durable.
-        self.handle.volatile(db);
-        query::observe(db, self.handle, node, slot, argument).0.clone()
+        self.0.handle.volatile(db);
+        query::observe(db, self.0.handle, node, slot, argument).0.clone()
     }
 
     /// Cancels the readers, waits for them, and makes a change in a new revision.
-    fn write<T>(
-        &self,
-        db: &mut dyn Database,
-        change: impl FnOnce(&mut dyn Database, &mut State) -> T,
-    ) -> T {
+    fn write<T>(&self, db: &mut dyn Database, change: impl FnOnce(&mut Contents) -> T) -> T {
+        assert!(self.is_of(db), "the store was made in another database");
+        let before = Some(current_revision(db));
         db.synthetic_write(Durability::LOW);
-        let mut state = self.state.write();
-        state.forest.serial = state.forest.serial.wrapping_add(1).max(1);
-        let result = change(db, &mut state);
-        if std::mem::take(state.is_crowded.get_mut()) {
-            state.purge(db);
+        let contents = &mut *self.0.contents.write();
+        let host_has_written = contents.revision.get_mut().replace(current_revision(db)) != before;
+        let graph = contents.graph.get_mut();
+        graph.begin_revision(host_has_written || *contents.is_observed.get_mut());
+        if contents.tuning.checks_invariants {
+            graph.check();
         }
-        drop(state);
-        self.refresh_shields(db);
+        contents.forest.serial = contents.forest.serial.wrapping_add(1).max(1);
+        let result = change(contents);
+        contents.collect_garbage();
+        contents.graph.get_mut().list_woken_checks(&contents.forest);
         result
+    }
+
+    /// Starts a revision in which some facts of the language's own are different.
+    pub fn signal(&self, db: &mut dyn Database, send: impl FnOnce(&Forest, &mut Signals<'_>)) {
+        self.write(db, |contents| send(&contents.forest, &mut Signals(contents.graph.get_mut())));
     }
 
     /// Gives the document's node, whose only child is the root.
@@ -137,129 +214,64 @@ impl Store {
         path: &str,
         root: Root<'_>,
     ) -> NodeId {
-        self.write(db, |db, state| {
-            let forest = &mut state.forest;
-            forest.reserve(root.2.text_len());
-            let index = forest.allocate(NodeData::new(
-                Role::Document,
-                Kind(0),
-                Label(0),
-                NodeIndex::WORKSPACE,
-            ));
-            forest.data_mut(index).document = index;
-            let name = (Arc::from(path), forest.serial);
-            forest.by_name.insert(name.clone(), index);
-            forest.documents.insert(index, Document { name, semantics, version: 0 });
-            let edit = TextEdit { deleted: TextRange::default(), inserted: TextSize::new(0) };
-            let synced = sync(forest, index, root, edit);
-            state.commit(db, index, synced);
-            state.usual_strays = None;
-            state.forest.node(index).id()
+        self.write(db, |contents| {
+            contents.forest.reserve(root.2.text_len());
+            let document = contents.forest.add_document(path, semantics);
+            let synced = sync(&mut contents.forest, document, root, &Edits::default());
+            contents.commit(document, synced);
+            contents.forest.node(document).id()
         })
     }
 
-    /// Takes in the tree that `edit` led to. Does nothing if the document is closed.
-    pub fn update(&self, db: &mut dyn Database, document: NodeId, root: Root<'_>, edit: TextEdit) {
-        self.write(db, |db, state| {
-            if state.forest.get(document).is_some() {
-                let synced = sync(&mut state.forest, document.index, root, edit);
-                state.commit(db, document.index, synced);
-                state.drop_strays(db);
+    /// Takes in the tree that `edits` led to. Does nothing if the document is closed.
+    pub fn update(&self, db: &mut dyn Database, document: NodeId, root: Root<'_>, edits: &Edits) {
+        self.write(db, |contents| {
+            if contents.forest.get(document).is_some() {
+                let synced = sync(&mut contents.forest, document.index, root, edits);
+                contents.commit(document.index, synced);
             }
         })
     }
 
     pub fn close(&self, db: &mut dyn Database, document: NodeId) {
-        self.write(db, |db, state| {
-            if state.forest.get(document).is_some() {
-                let removed = state.forest.subtree(document.index);
-                let changes = vec![Change { reshaped: true, ..Change::none(document) }];
-                state.commit(db, document.index, Synced { changes, created: Vec::new(), removed });
-                if let Some(Document { name, .. }) = state.forest.documents.remove(&document.index)
-                {
-                    state.forest.by_name.remove(&name);
-                }
-                // Built nodes outlive their document until the next purge.
-                if state.forest.grafts.nodes.count()
-                    > state.tuning.garbage.max(state.occurrences.len() / 2)
-                {
-                    state.purge(db);
-                }
+        self.write(db, |Contents { forest, graph, .. }| {
+            let Some(node) = forest.get(document) else { return };
+            let graph = graph.get_mut();
+            node.semantics().root_replaced(node, &mut Signals(graph));
+            for index in forest.subtree(document.index) {
+                forest.remove(index, &mut |forest, index| graph.node_removed(forest, index));
             }
+            graph.checks.close(document.index);
+            forest.remove_document(document.index);
         })
-    }
-}
-
-impl State {
-    pub(crate) fn is_large(&self) -> bool {
-        self.occurrences.len() >= self.tuning.large
-    }
-
-    fn commit(&mut self, db: &mut dyn Database, document: NodeIndex, synced: Synced) {
-        let mut invalidation = Invalidation::new(self);
-        let semantics = self.forest.node(document).semantics();
-        for change in &synced.changes {
-            semantics.invalidate(change, &mut invalidation);
-        }
-        let plan = invalidation.finish();
-        let edited = synced.changes.iter().filter(|change| !change.damage);
-        let changed: Vec<_> =
-            edited.map(|change| change.node.index).filter(|&index| index != document).collect();
-        for index in synced.removed {
-            self.occurrences.retire(db, self.forest.node(index), |_| true);
-            self.forest.release(index);
-        }
-        self.apply(db, plan, &changed, &synced.created);
-    }
-
-    /// Counts what stays behind when the text that asked for it is gone, such as the lookup of a
-    /// half-typed name.
-    fn strays(&self) -> usize {
-        self.occurrences.keyed_len() + self.forest.grafts.nodes.count() + self.leaders.len()
-    }
-
-    /// Nothing tells which strays still have readers. So when their number has grown by half, all
-    /// occurrences are forgotten, and those that are needed come back.
-    fn drop_strays(&mut self, db: &mut dyn Database) {
-        let strays = self.strays();
-        let usual = *self.usual_strays.get_or_insert(strays);
-        if strays > usual + usual / 2 + self.tuning.garbage {
-            self.purge(db);
-        }
-    }
-
-    fn purge(&mut self, db: &mut dyn Database) {
-        for index in self.forest.indices() {
-            self.occurrences.retire(db, self.forest.node(index), |_| true);
-        }
-        self.occurrences.sweep(db);
-        self.forest.grafts.clear();
-        self.leaders = Leaders::default();
-        self.shields = Shields::default();
-        self.usual_strays = None;
     }
 }
 
 /// Access to the store between two edits.
 pub struct Reading<'a> {
     db: &'a dyn Database,
-    handle: Handle,
-    state: RwLockReadGuard<'a, State>,
+    contents: RwLockReadGuard<'a, Contents>,
 }
 
 impl Reading<'_> {
+    #[inline]
     pub fn forest(&self) -> &Forest {
-        &self.state.forest
+        &self.contents.forest
     }
 
-    /// Lets `work` read occurrences, outside any query.
+    /// Lets `work` read occurrences, for a caller that is no query of this database.
+    #[inline]
     pub fn evaluate<'r, T>(&'r self, work: impl FnOnce(&mut Context<'r, '_>) -> T) -> T {
-        let mut context = Context::new(self.db, self.handle, &self.state);
-        stack::with_stack(self.state.occurrences.len(), || work(&mut context))
+        database::attached(self.db, || work(&mut self.contents.enter(self.db)))
     }
 
-    /// How many salsa inputs stand for occurrences, or wait to do so again.
-    pub fn inputs(&self) -> usize {
-        self.state.occurrences.len()
+    /// Differs whenever an edit, or a write of the host, may have changed an outcome.
+    pub fn revision(&self) -> u32 {
+        self.contents.enter(self.db).evaluator.graph().revision()
+    }
+
+    /// How many occurrences, and facts that they depend on, are remembered.
+    pub fn vertices(&self) -> usize {
+        self.contents.graph.lock().len()
     }
 }

@@ -1,119 +1,108 @@
 //! Brings a document's stable nodes up to date with a new green tree.
 //!
-//! The walk goes down only where the green nodes differ by address. At each such node it opens the
-//! runs that the two trees do not share, pairs the children, and closes the runs again.
+//! First `anchors` finds the nodes whose text is unchanged. Then the walk goes down from the root, only
+//! where the green nodes differ by address. At each such node it opens the runs that the two trees do
+//! not share, pairs the children, and closes the runs again. `summary` works out the rest from below.
+
+mod anchors;
+mod matching;
+mod summary;
 
 use std::sync::Arc;
 
 use rowan::{GreenNodeData, TextRange, TextSize};
-use rustc_hash::FxHashSet;
-use smallvec::SmallVec;
+use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::forest::{Counts, Entry, NodeData, NodeIndex, Role};
-use crate::matching::{self, Candidate, Identity};
-use crate::{Child, Forest, Kind, Label, NodeId, Part, Semantics};
-
-#[derive(Clone, Copy, Debug)]
-pub struct TextEdit {
-    pub deleted: TextRange,
-    pub inserted: TextSize,
-}
-
-/// What became different about a node, or a document, that lives on.
-#[derive(Debug)]
-pub struct Change {
-    pub node: NodeId,
-    /// The children that came or went, and the tokens whose text changed.
-    pub labels: SmallVec<[Label; 4]>,
-    /// Whether nodes came, went or passed to another unit.
-    pub reshaped: bool,
-    /// Whether runs came or went.
-    pub regrouped: bool,
-    /// For each place where nodes came or went, the next old child that is a node.
-    pub successors: Vec<NodeId>,
-    /// Whether [`crate::Node::is_damaged`] flipped.
-    pub damage: bool,
-}
-
-impl Change {
-    pub(crate) fn none(node: NodeId) -> Change {
-        let (labels, successors) = (SmallVec::new(), Vec::new());
-        Change { node, labels, reshaped: false, regrouped: false, successors, damage: false }
-    }
-
-    fn add(&mut self, label: Label) {
-        if !self.labels.contains(&label) {
-            self.labels.push(label);
-        }
-    }
-}
+use self::anchors::{Anchor, Anchors};
+use self::matching::{Candidate, Identity, Matcher};
+use crate::forest::{Entry, NodeData, NodeIndex, Role};
+use crate::{Aspects, Edits, Forest, Kind, Label, Part, Root, Semantics};
 
 #[derive(Default)]
 pub(crate) struct Synced {
-    pub(crate) changes: Vec<Change>,
+    /// What became different about the nodes, the runs and the document that live on.
+    pub(crate) changes: FxHashMap<NodeIndex, Aspects>,
+    /// Also those that live on and have become units.
     pub(crate) created: Vec<NodeIndex>,
-    /// Unlinked but not yet released, each before its children.
+    /// The nodes and runs that have another parent, or another label.
+    pub(crate) moved: Vec<NodeIndex>,
+    /// Unlinked but not yet freed, each before its children.
     pub(crate) removed: Vec<NodeIndex>,
+    /// Whether two nodes that live on may have changed places in document order.
+    pub(crate) is_reordered: bool,
 }
 
 pub(crate) fn sync(
     forest: &mut Forest,
     document: NodeIndex,
-    (offset, kind, root): (TextSize, Kind, &GreenNodeData),
-    edit: TextEdit,
+    root: Root<'_>,
+    edits: &Edits,
 ) -> Synced {
     let record = forest.documents.get_mut(&document).expect("the document is open");
     record.version = forest.serial;
     let semantics = Arc::clone(&record.semantics);
     let mut sync = Syncer {
+        anchors: Anchors::find(forest.node(document), root, edits),
         forest,
         semantics: &*semantics,
-        edit,
+        edits,
         pending: Vec::new(),
         visited: Vec::new(),
+        successors: Vec::new(),
+        moved_starts: Vec::new(),
+        shifted_starts: Vec::new(),
         result: Synced::default(),
     };
-    let zero = TextSize::new(0);
-    sync.update(document, &[(offset, Part::Node(Label(0), kind, root))], zero, zero);
+    let (zero, (offset, kind, green)) = (TextSize::new(0), root);
+    sync.change(document, Aspects::TEXT);
+    sync.update(document, &[(offset, Part::Node(Label(0), kind, green))], zero, zero);
     let mut parts = Vec::new();
-    while let Some(Pending { node, green, starts }) = sync.pending.pop() {
+    while let Some(Pending { node, green, start, old_start }) = sync.pending.pop() {
         parts.clear();
         semantics.parts(green, None, &mut parts);
         sync.forest.data_mut(node).green = Some(green.to_owned());
-        sync.visited.push((node, starts.is_none()));
-        match starts {
-            Some((old_start, new_start)) => sync.update(node, &parts, old_start, new_start),
-            None => sync.fill(node, node, &parts),
+        sync.visited.push(node);
+        match old_start {
+            Some(old_start) => sync.update(node, &parts, old_start, start),
+            None => sync.fill(node, node, &parts, start),
         }
     }
-    sync.summarize();
-    sync.result
+    sync.finish(document)
 }
 
+/// A node whose children are yet to be brought up to date.
 struct Pending<'g> {
     node: NodeIndex,
     green: &'g GreenNodeData,
-    /// Where it starts in the old text and in the new, unless the node is new.
-    starts: Option<(TextSize, TextSize)>,
+    start: TextSize,
+    /// `None` if the node is new.
+    old_start: Option<TextSize>,
 }
 
 struct Syncer<'a, 'g> {
     forest: &'a mut Forest,
     semantics: &'a dyn Semantics,
-    edit: TextEdit,
+    edits: &'a Edits,
+    anchors: Anchors,
     pending: Vec<Pending<'g>>,
-    /// Each before its children, and whether it is new.
-    visited: Vec<(NodeIndex, bool)>,
+    /// The nodes and runs that got another green node or are new, each before its children.
+    visited: Vec<NodeIndex>,
+    /// For each place where nodes came or went, the next child that has stayed.
+    successors: Vec<NodeIndex>,
+    /// Where the subtrees that have moved start in the new text.
+    moved_starts: Vec<TextSize>,
+    /// For each node that lives on with another start, the stretch between the two.
+    shifted_starts: Vec<TextRange>,
     result: Synced,
 }
 
 /// The children of a node in both trees, with absolute offsets.
+#[derive(Default)]
 struct Window<'g> {
     old: Vec<(TextSize, Entry)>,
     new: Vec<(TextSize, Part<'g>)>,
-    opened_old: FxHashSet<NodeIndex>,
-    /// By address and offset, since a tree may hold one green node twice.
-    opened_new: FxHashSet<(usize, TextSize)>,
+    /// The old runs that were opened, until they are used again.
+    opened: FxHashSet<NodeIndex>,
 }
 
 fn address(green: &GreenNodeData) -> usize {
@@ -121,6 +110,10 @@ fn address(green: &GreenNodeData) -> usize {
 }
 
 impl<'g> Syncer<'_, 'g> {
+    fn change(&mut self, node: NodeIndex, aspects: Aspects) {
+        *self.result.changes.entry(node).or_default() |= aspects;
+    }
+
     fn create(&mut self, owner: NodeIndex, role: Role, kind: Kind, label: Label) -> NodeIndex {
         let NodeData { document, depth, .. } = *self.forest.data(owner);
         let depth = depth.wrapping_add(1);
@@ -130,23 +123,38 @@ impl<'g> Syncer<'_, 'g> {
         index
     }
 
-    /// Makes the entry for a part that has no past.
-    fn fresh(&mut self, owner: NodeIndex, offset: TextSize, part: Part<'g>) -> Option<Entry> {
+    #[inline]
+    fn anchor(&self, start: TextSize, part: Part<'_>) -> Option<Anchor> {
+        let (Part::Node(.., green) | Part::Run(_, green)) = part else { return None };
+        self.anchors.at(green, start)
+    }
+
+    /// Makes the entry for a part that `owner` did not have. Its offset is not yet set.
+    fn arrive(&mut self, owner: NodeIndex, start: TextSize, part: Part<'g>) -> Option<Entry> {
+        let zero = TextSize::new(0);
+        if let Some(anchor) = self.anchor(start, part) {
+            self.result.moved.push(anchor.node);
+            self.moved_starts.push(start);
+            let Part::Node(label, ..) = part else { return Some(Entry::Run(zero, anchor.node)) };
+            self.forest.data_mut(anchor.node).label = label;
+            let entry = Entry::Node(label, zero, anchor.node);
+            return Some(self.keep(owner, &entry, part, anchor.start, start));
+        }
         Some(match part {
             Part::Node(label, kind, green) => {
                 let node = self.create(owner, Role::Node, kind, label);
-                self.pending.push(Pending { node, green, starts: None });
-                Entry::Node(label, offset, node)
+                self.pending.push(Pending { node, green, start, old_start: None });
+                Entry::Node(label, zero, node)
             }
             Part::Run(kind, green) => {
                 let run = self.create(owner, Role::Run, kind, Label(0));
                 self.forest.data_mut(run).green = Some(green.to_owned());
-                self.visited.push((run, true));
-                self.fill(owner, run, &self.run_parts(kind, green));
-                Entry::Run(offset, run)
+                self.visited.push(run);
+                self.fill(owner, run, &self.run_parts(kind, green), start);
+                Entry::Run(zero, run)
             }
-            Part::Token(label, token) => Entry::Token(label, offset, token.to_owned()),
-            Part::Missing(label) => Entry::Missing(label, offset),
+            Part::Token(label, token) => Entry::Token(label, zero, token.to_owned()),
+            Part::Missing(label) => Entry::Missing(label, zero),
             Part::Skipped => return None,
         })
     }
@@ -157,10 +165,19 @@ impl<'g> Syncer<'_, 'g> {
         parts
     }
 
-    fn fill(&mut self, owner: NodeIndex, container: NodeIndex, parts: &[(TextSize, Part<'g>)]) {
+    /// Gives a new node or run its children.
+    fn fill(
+        &mut self,
+        owner: NodeIndex,
+        container: NodeIndex,
+        parts: &[(TextSize, Part<'g>)],
+        start: TextSize,
+    ) {
         let mut entries = Vec::with_capacity(parts.len());
         let first_pending = self.pending.len();
-        entries.extend(parts.iter().filter_map(|&(offset, part)| self.fresh(owner, offset, part)));
+        for &(offset, part) in parts {
+            entries.extend(self.arrive(owner, start + offset, part).map(|entry| entry.at(offset)));
+        }
         if owner == container {
             // Nodes then lie in the arena much as they do in the text.
             self.pending[first_pending..].reverse();
@@ -179,164 +196,101 @@ impl<'g> Syncer<'_, 'g> {
         data.skips_text = entries.len() < parts;
         data.entries = entries.into_boxed_slice();
         if data.role == Role::Run {
-            self.count(container);
+            self.forest.counts.insert(container, self.forest.node(container).count_labels());
         }
     }
 
-    fn count(&mut self, run: NodeIndex) {
-        let mut counts = Counts::new();
-        for child in self.forest.node(run).entries() {
-            for (label, more) in self.counts_of(child) {
-                match counts.iter_mut().find(|count| count.0 == label) {
-                    Some(count) => count.1 += more,
-                    None => counts.push((label, more)),
-                }
-            }
-        }
-        self.forest.counts.insert(run, counts);
-    }
-
-    fn counts_of(&self, child: Child<'_>) -> Counts {
-        match child {
-            Child::Run(run) => self.forest.counts[&run.index].clone(),
-            _ => child.label().map(|label| (label, 1)).into_iter().collect(),
-        }
-    }
-
+    /// Gives a node that lives on its new children.
     fn update(
         &mut self,
         node: NodeIndex,
         parts: &[(TextSize, Part<'g>)],
         old_start: TextSize,
-        new_start: TextSize,
+        start: TextSize,
     ) {
-        let old = std::mem::take(&mut self.forest.data_mut(node).entries).into_iter();
-        let mut window = Window {
-            old: old.map(|entry| (old_start + entry.offset(), entry)).collect(),
-            new: parts.iter().map(|&(offset, part)| (new_start + offset, part)).collect(),
-            opened_old: FxHashSet::default(),
-            opened_new: FxHashSet::default(),
-        };
-        while self.open_runs(&mut window) {}
-        window.new.retain(|(_, part)| !matches!(part, Part::Skipped));
+        let mut window = Window::default();
+        let old = std::mem::take(&mut self.forest.data_mut(node).entries);
+        self.open_old_runs(&old, old_start, &mut window);
+        self.open_new_runs(parts, start, &mut window);
 
-        let mut change = Change::none(self.forest.node(node).id());
-        let mut leaves = self.carry_over(node, &window, &mut change).into_iter();
-        let first_run = self.visited.len();
-        let entries = self.close_runs(node, parts, new_start, &mut window, &mut leaves);
+        let mut leaves = self.carry_over(node, &window).into_iter();
+        let (first_run, first_created) = (self.visited.len(), self.result.created.len());
+        let entries = self.close_runs(node, parts, start, &mut window, &mut leaves);
         self.adopt(node, entries, parts.len());
         // Runs are closed from the bottom up, but a container must be listed before its content.
         self.visited[first_run..].reverse();
-        let is_new = |&(_, is_new): &(NodeIndex, bool)| is_new;
-        change.regrouped =
-            !window.opened_old.is_empty() || self.visited[first_run..].iter().any(is_new);
-        let mut old_nodes = window.old.iter().filter_map(|(_, entry)| entry.node());
-        change.reshaped |=
-            change.regrouped && old_nodes.any(|old| !self.forest.node(old).is_unit());
-        self.result.removed.extend(window.opened_old);
-        if change.regrouped || !change.labels.is_empty() {
-            self.result.changes.push(change);
+        if !window.opened.is_empty() || self.result.created.len() > first_created {
+            self.change(node, Aspects::NODES);
+        }
+        self.result.removed.extend(window.opened);
+    }
+
+    fn open_old_runs(&self, entries: &[Entry], start: TextSize, window: &mut Window<'g>) {
+        for entry in entries {
+            match *entry {
+                Entry::Run(offset, run) if !self.anchors.has(run) => {
+                    window.opened.insert(run);
+                    self.open_old_runs(&self.forest.data(run).entries, start + offset, window);
+                }
+                _ => window.old.push((start + entry.offset(), entry.clone())),
+            }
         }
     }
 
-    /// Opens the largest of the runs that only one tree has. A smaller one may yet turn up inside.
-    fn open_runs(&self, window: &mut Window<'g>) -> bool {
-        let old_run = |entry: &Entry| match *entry {
-            Entry::Run(_, run) => self.forest.data(run).green.as_deref(),
-            _ => None,
-        };
-        let new_run = |part: &Part<'g>| match *part {
-            Part::Run(_, green) => Some(green),
-            _ => None,
-        };
-        let olds = window.old.iter().filter_map(|(_, entry)| old_run(entry));
-        let news = window.new.iter().filter_map(|(_, part)| new_run(part));
-        let in_old: FxHashSet<usize> = olds.clone().map(address).collect();
-        let in_new: FxHashSet<usize> = news.clone().map(address).collect();
-        let is_shared =
-            |green| in_old.contains(&address(green)) && in_new.contains(&address(green));
-        let unshared = olds.chain(news).filter(|green| !is_shared(green));
-        let Some(largest) = unshared.map(|green| u32::from(green.text_len())).max() else {
-            return false;
-        };
-        let opens = |green| !is_shared(green) && u32::from(green.text_len()) >= largest / 2;
-
-        for (start, entry) in std::mem::take(&mut window.old) {
-            match entry {
-                Entry::Run(_, run) if old_run(&entry).is_some_and(opens) => {
-                    window.opened_old.insert(run);
-                    let inner = self.forest.data(run).entries.iter();
-                    window.old.extend(inner.map(|entry| (start + entry.offset(), entry.clone())));
-                }
-                _ => window.old.push((start, entry)),
-            }
-        }
-        for (start, part) in std::mem::take(&mut window.new) {
+    fn open_new_runs(
+        &self,
+        parts: &[(TextSize, Part<'g>)],
+        start: TextSize,
+        window: &mut Window<'g>,
+    ) {
+        for &(offset, part) in parts {
             match part {
-                Part::Run(kind, green) if opens(green) => {
-                    window.opened_new.insert((address(green), start));
-                    let inner = self.run_parts(kind, green).into_iter();
-                    window.new.extend(inner.map(|(offset, part)| (start + offset, part)));
+                Part::Skipped => {}
+                Part::Run(kind, green) if self.anchor(start + offset, part).is_none() => {
+                    self.open_new_runs(&self.run_parts(kind, green), start + offset, window);
                 }
-                _ => window.new.push((start, part)),
+                _ => window.new.push((start + offset, part)),
             }
         }
-        true
     }
 
-    /// Gives an entry for each new child of the window, its offset not yet set.
-    fn carry_over(
-        &mut self,
-        node: NodeIndex,
-        window: &Window<'g>,
-        change: &mut Change,
-    ) -> Vec<Entry> {
-        let old: Vec<_> =
-            window.old.iter().map(|(at, entry)| self.old_candidate(*at, entry)).collect();
-        let new: Vec<_> =
-            window.new.iter().filter_map(|&(at, part)| new_candidate(at, part)).collect();
-        let mut pairs = Vec::new();
-        matching::pair(&old, &new, self.edit, &mut pairs);
-        pairs.push((old.len(), new.len()));
-
-        let mut entries = Vec::with_capacity(new.len());
-        let mut next_old = 0;
-        let mut after_gap = false;
-        for (old_index, new_index) in pairs {
-            for (_, entry) in &window.old[next_old..old_index] {
-                after_gap |= self.note(entry, change);
-                let below = entry.node().map(|child| self.forest.subtree(child));
-                self.result.removed.extend(below.into_iter().flatten());
-            }
-            for &(start, part) in &window.new[entries.len()..new_index] {
-                let entry = self.fresh(node, start, part).expect("skipped text was left out");
-                after_gap |= self.note(&entry, change);
-                entries.push(entry);
-            }
-            next_old = old_index + 1;
-            let Some((old_start, entry)) = window.old.get(old_index) else { break };
-            let (new_start, part) = window.new[new_index];
-            entries.push(self.keep(entry, part, (*old_start, new_start), change));
-            if after_gap && let Some(successor) = self.first_node(entry) {
-                change.successors.push(successor);
-                after_gap = false;
-            }
-        }
-        entries
+    fn pair(&self, node: NodeIndex, window: &Window<'g>) -> Vec<(usize, usize)> {
+        let new = window.new.iter().map(|&(start, part)| self.new_candidate(node, start, part));
+        let new = Vec::from_iter(new);
+        let staying = FxHashSet::from_iter(new.iter().filter_map(|it| match it.identity {
+            Identity::Anchored(child) => Some(child),
+            _ => None,
+        }));
+        let old =
+            window.old.iter().map(|(start, entry)| self.old_candidate(*start, entry, &staying));
+        let old = Vec::from_iter(old);
+        // Text that is typed next to a node may for a while be read as a part of it. The node is
+        // then the half that has its oldest child.
+        let core = |index: usize| {
+            let (start, entry) = &window.old[index];
+            let age = |entry: &&Entry| {
+                entry.node().map_or(u32::MAX, |it| self.forest.data(it).generation)
+            };
+            Some(start + self.forest.data(entry.node()?).entries.iter().min_by_key(age)?.offset())
+        };
+        Matcher { old: &old, new: &new, edits: self.edits, core: &core }.pairs()
     }
 
-    fn old_candidate(&self, start: TextSize, entry: &Entry) -> Candidate {
+    fn old_candidate(
+        &self,
+        start: TextSize,
+        entry: &Entry,
+        staying: &FxHashSet<NodeIndex>,
+    ) -> Candidate {
         let (identity, len) = match *entry {
-            Entry::Node(label, _, node) => {
-                let node = self.forest.node(node);
-                (Identity::Node(label, node.kind()), node.len())
-            }
-            Entry::Run(_, run) => {
-                let run = self.forest.node(run);
-                (
-                    Identity::Run(run.kind(), run.green().map_or(0, |green| address(green))),
-                    run.len(),
-                )
+            Entry::Node(.., index) | Entry::Run(_, index) => {
+                let node = self.forest.node(index);
+                let identity = match self.anchors.has(index) {
+                    true if staying.contains(&index) => Identity::Anchored(index),
+                    true => Identity::Moved,
+                    false => Identity::Node(node.label(), node.kind()),
+                };
+                (identity, node.len())
             }
             Entry::Token(label, _, ref token) => (Identity::Token(label), token.text_len()),
             Entry::Missing(label, _) => (Identity::Missing(label), TextSize::new(0)),
@@ -344,46 +298,114 @@ impl<'g> Syncer<'_, 'g> {
         Candidate { identity, range: TextRange::at(start, len) }
     }
 
-    /// Records a child that came or went, and tells whether it was a node or a run.
-    fn note(&self, entry: &Entry, change: &mut Change) -> bool {
-        match *entry {
-            Entry::Run(_, run) => {
-                self.forest.counts[&run].iter().for_each(|count| change.add(count.0))
+    fn new_candidate(&self, parent: NodeIndex, start: TextSize, part: Part<'_>) -> Candidate {
+        let anchored = |label: Label| {
+            let anchor = self.anchor(start, part)?;
+            let stays = anchor.parent == parent && self.forest.data(anchor.node).label == label;
+            Some(if stays { Identity::Anchored(anchor.node) } else { Identity::Moved })
+        };
+        let (identity, len) = match part {
+            Part::Node(label, kind, green) => {
+                (anchored(label).unwrap_or(Identity::Node(label, kind)), green.text_len())
             }
-            Entry::Node(label, ..) | Entry::Token(label, ..) | Entry::Missing(label, _) => {
-                change.add(label)
+            Part::Run(_, green) => {
+                (anchored(Label(0)).expect("the others are open"), green.text_len())
+            }
+            Part::Token(label, token) => (Identity::Token(label), token.text_len()),
+            Part::Missing(label) => (Identity::Missing(label), TextSize::new(0)),
+            Part::Skipped => unreachable!("skipped text was left out"),
+        };
+        Candidate { identity, range: TextRange::at(start, len) }
+    }
+
+    /// Gives an entry for each new child of the window, its offset not yet set.
+    fn carry_over(&mut self, node: NodeIndex, window: &Window<'g>) -> Vec<Entry> {
+        let mut pairs = self.pair(node, window);
+        pairs.push((window.old.len(), window.new.len()));
+        let mut entries = Vec::with_capacity(window.new.len());
+        let (mut next_old, mut is_after_gap) = (0, false);
+        for (old_index, new_index) in pairs {
+            for (_, entry) in &window.old[next_old..old_index] {
+                is_after_gap |= self.note_turnover(node, entry);
+                self.remove(entry);
+            }
+            for &(start, part) in &window.new[entries.len()..new_index] {
+                let entry = self.arrive(node, start, part).expect("skipped text was left out");
+                is_after_gap |= self.note_turnover(node, &entry);
+                entries.push(entry);
+            }
+            next_old = old_index + 1;
+            let Some((old_start, entry)) = window.old.get(old_index) else { break };
+            let (start, part) = window.new[new_index];
+            entries.push(self.keep(node, entry, part, *old_start, start));
+            if let Some(child) = entry.node()
+                && std::mem::take(&mut is_after_gap)
+            {
+                self.successors.push(child);
             }
         }
-        change.reshaped |= entry.node().is_some();
+        entries
+    }
+
+    /// Records a child that came or went, and tells whether it was a node or a run.
+    fn note_turnover(&mut self, parent: NodeIndex, entry: &Entry) -> bool {
+        let mut aspects = entry.node().map_or(Aspects::NONE, |_| Aspects::NODES);
+        match *entry {
+            Entry::Run(_, run) => {
+                self.forest.counts[&run].iter().for_each(|count| aspects |= Aspects::label(count.0))
+            }
+            Entry::Node(label, ..) | Entry::Token(label, ..) | Entry::Missing(label, _) => {
+                aspects |= Aspects::label(label)
+            }
+        }
+        self.change(parent, aspects);
         entry.node().is_some()
     }
 
+    /// Lists an old child and its descendants as removed, but for those that have found a new place.
+    fn remove(&mut self, entry: &Entry) {
+        let removed = &mut self.result.removed;
+        let mut next = removed.len();
+        let is_lost = |index: &NodeIndex| !self.anchors.has(*index);
+        removed.extend(entry.node().filter(is_lost));
+        while let Some(&index) = removed.get(next) {
+            removed.extend(
+                self.forest.data(index).entries.iter().filter_map(Entry::node).filter(is_lost),
+            );
+            next += 1;
+        }
+    }
+
+    /// Makes the entry for an old child that lives on as `part`.
     fn keep(
         &mut self,
+        parent: NodeIndex,
         entry: &Entry,
         part: Part<'g>,
-        starts: (TextSize, TextSize),
-        change: &mut Change,
+        old_start: TextSize,
+        start: TextSize,
     ) -> Entry {
         match (entry, part) {
-            (&Entry::Node(.., node), Part::Node(.., green))
-                if self.forest.data(node).green.as_deref().map(address) != Some(address(green)) =>
-            {
-                self.pending.push(Pending { node, green, starts: Some(starts) });
+            (&Entry::Node(.., node), Part::Node(.., green)) => {
+                if self.forest.data(node).green.as_deref().map(address) != Some(address(green)) {
+                    self.pending.push(Pending { node, green, start, old_start: Some(old_start) });
+                    if !self.anchors.has(node) {
+                        self.change(node, Aspects::TEXT);
+                    }
+                }
+                let expected = self.edits.forward(old_start);
+                if expected != start || green.text_len() == 0.into() {
+                    self.shifted_starts
+                        .push(TextRange::new(expected.min(start), expected.max(start)));
+                }
             }
             (Entry::Token(label, offset, old), Part::Token(_, new)) if **old != *new => {
-                change.add(*label);
+                self.change(parent, Aspects::label(*label));
                 return Entry::Token(*label, *offset, new.to_owned());
             }
             _ => {}
         }
         entry.clone()
-    }
-
-    fn first_node(&self, entry: &Entry) -> Option<NodeId> {
-        let node = self.forest.node(entry.node()?);
-        let first = if node.is_run() { node.children().find_map(Child::node)? } else { node };
-        Some(first.id())
     }
 
     /// Regroups the window's entries as `parts` groups them.
@@ -399,17 +421,16 @@ impl<'g> Syncer<'_, 'g> {
         for &(offset, part) in parts {
             match part {
                 Part::Skipped => {}
-                Part::Run(kind, green)
-                    if window.opened_new.contains(&(address(green), start + offset)) =>
-                {
+                Part::Run(kind, green) if self.anchor(start + offset, part).is_none() => {
                     let parts = self.run_parts(kind, green);
                     let inner = self.close_runs(owner, &parts, start + offset, window, leaves);
-                    let old = self.run_with(&inner).filter(|run| window.opened_old.remove(run));
+                    let old = self.run_with(&inner).filter(|run| window.opened.remove(run));
+                    old.into_iter().for_each(|run| self.change(run, Aspects::TEXT));
                     let run = old.unwrap_or_else(|| self.create(owner, Role::Run, kind, Label(0)));
                     let data = self.forest.data_mut(run);
                     (data.kind, data.green) = (kind, Some(green.to_owned()));
                     self.adopt(run, inner, parts.len());
-                    self.visited.push((run, old.is_none()));
+                    self.visited.push(run);
                     entries.push(Entry::Run(offset, run));
                 }
                 _ => entries.extend(leaves.next().map(|entry| entry.at(offset))),
@@ -418,52 +439,11 @@ impl<'g> Syncer<'_, 'g> {
         entries
     }
 
-    /// The old run that held just these entries. It keeps its memos.
+    /// The old run that held just these entries. It keeps its memos, so a run's children never change.
     fn run_with(&self, entries: &[Entry]) -> Option<NodeIndex> {
         let run = self.forest.data(entries.iter().find_map(Entry::node)?).container;
         let old = &self.forest.data(run).entries;
         let same = old.len() == entries.len() && old.iter().zip(entries).all(|(a, b)| a.is_same(b));
         same.then_some(run)
     }
-
-    /// Works out, from the bottom up, what depends on a whole subtree.
-    fn summarize(&mut self) {
-        while let Some((index, is_new)) = self.visited.pop() {
-            let node = self.forest.node(index);
-            let (mut damaged, mut holds_units, mut weight) = (node.data.skips_text, false, 1);
-            for child in node.entries() {
-                match child {
-                    Child::Node(below) | Child::Run(below) => {
-                        damaged |= below.is_damaged();
-                        holds_units |= below.is_unit() || below.holds_units();
-                        weight += u32::from(below.data.weight);
-                    }
-                    Child::Missing(_) => damaged = true,
-                    Child::Token { .. } => {}
-                }
-            }
-            if is_new {
-                let is_unit = node.is_run()
-                    || node.container().is_none()
-                    || self.semantics.is_unit(node, weight);
-                self.forest.data_mut(index).weight =
-                    if is_unit { 0 } else { weight.min(255) as u8 };
-            } else if damaged != node.is_damaged() && !node.is_run() {
-                self.result.changes.push(Change { damage: true, ..Change::none(node.id()) });
-            }
-            let data = self.forest.data_mut(index);
-            (data.damaged, data.holds_units) = (damaged, holds_units);
-        }
-    }
-}
-
-fn new_candidate(start: TextSize, part: Part<'_>) -> Option<Candidate> {
-    let (identity, len) = match part {
-        Part::Node(label, kind, green) => (Identity::Node(label, kind), green.text_len()),
-        Part::Run(kind, green) => (Identity::Run(kind, address(green)), green.text_len()),
-        Part::Token(label, token) => (Identity::Token(label), token.text_len()),
-        Part::Missing(label) => (Identity::Missing(label), TextSize::new(0)),
-        Part::Skipped => return None,
-    };
-    Some(Candidate { identity, range: TextRange::at(start, len) })
 }

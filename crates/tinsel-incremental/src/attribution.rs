@@ -7,16 +7,15 @@ use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 use parking_lot::Mutex;
 use rowan::{GreenNodeData, TextRange, TextSize};
 use tinsel_engine::{
-    Change, Component, Context, Invalidation, Kind, Label, Node, Outcome, Part, Semantics, Slot,
-    Trouble,
+    Component, Context, Kind, Label, Node, Outcome, Part, Semantics, Signals, Slot, Trouble,
 };
 use tinsel_grammar::{
-    Cardinality, ChildId, FunctionId, Grammar, Production, ProductionId, RuleId, Target,
+    Cardinality, ChildId, FunctionId, Grammar, Production, ProductionId, RuleId, SymbolId, Target,
 };
 use tinsel_rules::{Failure, FaultKind, Limits, NodeRef, Program, Value};
 use tinsel_syntax::{Parser, RunContext};
+use typed_index_collections::TiVec;
 
-use crate::dependents::Dependents;
 use crate::reader::Reader;
 use crate::task::Task;
 
@@ -69,10 +68,13 @@ impl Activity {
 
 pub(crate) struct Attribution {
     pub(crate) compiled: Compiled,
-    pub(crate) dependents: Dependents,
     pub(crate) activity: Arc<Activity>,
     /// The productions that some collection is `within`.
     scopes: Vec<ProductionId>,
+    /// Whether any production forwards.
+    pub(crate) forwards: bool,
+    /// Whether the rule for some inherited attribute of the symbol is forced.
+    forced_from_above: TiVec<SymbolId, bool>,
 }
 
 /// A node becomes a unit once this many would else share its checks.
@@ -103,10 +105,20 @@ pub(crate) fn limit_fault(node: Node<'_>, rule: RuleId, message: String) -> Trou
 
 impl Attribution {
     pub(crate) fn new(compiled: Compiled, activity: Arc<Activity>) -> Attribution {
-        let attributes = compiled.program.grammar().attributes.iter();
-        let scopes = attributes.flat_map(|attribute| attribute.within.iter().copied());
-        let (scopes, dependents) = (scopes.collect(), Dependents::new(&compiled.program));
-        Attribution { compiled, dependents, activity, scopes }
+        let (program, grammar) = (&compiled.program, compiled.program.grammar());
+        let scopes = grammar.attributes.iter().flat_map(|it| it.within.iter().copied()).collect();
+        let forwards = grammar.productions.iter().any(|production| production.forward.is_some());
+        let forces_root = !program.forced_at_root().is_empty();
+        let mut forced_from_above: TiVec<_, _> =
+            grammar.symbols.iter().map(|_| forces_root).collect();
+        for (_, rule) in grammar.rules.iter_enumerated().filter(|(id, _)| program.is_forced(*id)) {
+            if let Target::Inherited(child, _) = rule.target
+                && let Some(symbol) = grammar.productions[rule.production].children[child].symbol
+            {
+                forced_from_above[symbol] = true;
+            }
+        }
+        Attribution { compiled, activity, scopes, forwards, forced_from_above }
     }
 
     /// The language of a node in a store that holds only grammars' documents.
@@ -129,16 +141,31 @@ impl Attribution {
         &self.grammar().productions[production_id(node)]
     }
 
-    pub(crate) fn is_same_language(&self, node: Node<'_>) -> bool {
-        Arc::ptr_eq(&self.compiled.program, &Attribution::of(node).compiled.program)
+    fn is_element(&self, node: Node<'_>) -> bool {
+        node.parent().is_some_and(|parent| {
+            self.production(parent).children[child_id(node)].cardinality == Cardinality::Many
+        })
     }
 
-    /// The children that a thread rule runs through.
-    pub(crate) fn run_of(&self, thread: RuleId) -> smallvec::SmallVec<[Label; 4]> {
-        match &self.grammar().rules[thread].target {
-            Target::Thread(children, _) => children.iter().copied().map(label).collect(),
-            _ => smallvec::SmallVec::new(),
+    #[inline]
+    pub(crate) fn may_be_forced_from_above(&self, node: Node<'_>) -> bool {
+        self.forced_from_above[self.production(node).head]
+    }
+
+    /// How many arguments a rule takes.
+    pub(crate) fn parameters(&self, rule: RuleId) -> usize {
+        match self.grammar().rules[rule].target {
+            Target::Synthesized(attribute)
+            | Target::Inherited(_, attribute)
+            | Target::RootInherited(attribute) => {
+                self.grammar().attributes[attribute].parameters.len()
+            }
+            _ => 0,
         }
+    }
+
+    pub(crate) fn is_same_language(&self, node: Node<'_>) -> bool {
+        Arc::ptr_eq(&self.compiled.program, &Attribution::of(node).compiled.program)
     }
 }
 
@@ -175,12 +202,6 @@ impl Semantics for Attribution {
             || self.scopes.contains(&production_id(node))
     }
 
-    fn is_element(&self, node: Node<'_>) -> bool {
-        node.parent().is_some_and(|parent| {
-            self.production(parent).children[child_id(node)].cardinality == Cardinality::Many
-        })
-    }
-
     fn compute<'a>(
         &self,
         context: &mut Context<'a, '_>,
@@ -192,10 +213,7 @@ impl Semantics for Attribution {
     }
 
     fn bottom(&self, slot: Slot) -> Option<&Value> {
-        match Task::exactly(slot)? {
-            Task::Rule(rule) | Task::Element(rule) => self.program().bottom(rule),
-            _ => None,
-        }
+        self.program().bottom(Task::of(slot).rule()?)
     }
 
     fn component(&self, slot: Slot) -> Option<Component> {
@@ -216,15 +234,10 @@ impl Semantics for Attribution {
         component.map(|component| Component(component.into()))
     }
 
-    fn invalidate(&self, change: &Change, invalidation: &mut Invalidation<'_>) {
-        crate::invalidate::invalidate(self, change, invalidation);
-    }
-
-    fn exports(&self, node: Node<'_>) -> Vec<(Slot, usize)> {
-        let has_externs = self.grammar().functions.iter().any(|function| function.body.is_none());
-        let collections = self.program().ranked_collections().iter().filter(|_| !has_externs);
-        let scoped = collections.filter(|(collection, _)| self.is_scope(node, *collection));
-        scoped.map(|&(collection, rank)| (Task::Outward(collection).slot(), rank)).collect()
+    fn root_replaced(&self, document: Node<'_>, signals: &mut Signals<'_>) {
+        let workspace = document.workspace();
+        signals.send(workspace, Task::Roots.slot(), None);
+        signals.send(workspace, Task::RootAt.slot(), Some(&Value::string(document.path())));
     }
 
     fn limits(&self) -> &Limits {

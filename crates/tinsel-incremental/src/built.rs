@@ -1,7 +1,7 @@
 //! Higher-order attributes: from `Tree` values to built children.
 
 use rowan::{GreenToken, SyntaxKind};
-use tinsel_engine::{Node, NodeId, Readers, Sprout, SproutPart, Trouble};
+use tinsel_engine::{Node, NodeId, Sprout, SproutPart, Trouble};
 use tinsel_grammar::ChildId;
 use tinsel_rules::meaning::{Evaluator, Occurrence, refuse_graft};
 use tinsel_rules::{Eval, Term, TermPart, Value};
@@ -32,7 +32,7 @@ impl<'a> Reader<'_, 'a, '_> {
         let Some(rule) = self.language.production(node).children[child].built_by else {
             return Ok(Value::Unknown);
         };
-        let tree = self.fetch(Occurrence::Rule(node, rule), None, Readers::Any)?;
+        let tree = self.fetch(Occurrence::Rule(node, rule), None)?;
         let Some(term) = tree.as_tree() else { return Ok(Value::Unknown) };
         let limits = self.language.program().limits();
         if let Some(failure) =
@@ -41,7 +41,8 @@ impl<'a> Reader<'_, 'a, '_> {
             self.fault.fail(|| Trouble::Fault(failure.at(node.id().into(), rule)).into());
             return Ok(Value::Unknown);
         }
-        Ok(Value::Node(node.graft(label(child), &tree, || sprouts(term)).id().into()))
+        let top = self.context.graft(node, label(child), &tree, || sprouts(term));
+        Ok(Value::Node(top.id().into()))
     }
 }
 

@@ -4,36 +4,14 @@
 //! its scope: the `within` node around it, or else each root. So an edit outside the scope does not
 //! reach it, and an edit inside costs the units on the way up.
 
-use rustc_hash::FxHashMap;
-use tinsel_engine::{Child, Node, Readers};
+use tinsel_engine::{Aspects, Child, Node};
 use tinsel_grammar::{AttributeId, RuleId};
 use tinsel_rules::meaning::{self, Collector, Contribution, Scope, Tree};
-use tinsel_rules::{Eval, NodeRef, Value};
+use tinsel_rules::{Eval, Value};
 
 use crate::attribution::{Attribution, production_id};
 use crate::reader::Reader;
 use crate::task::Task;
-
-/// As a value it is opaque, or unknown when empty.
-#[derive(Default, PartialEq)]
-struct Contributions(FxHashMap<NodeRef, Value>);
-
-impl Contributions {
-    fn of(value: &Value) -> impl Iterator<Item = (&NodeRef, &Value)> {
-        value.as_opaque::<Contributions>().into_iter().flat_map(|all| &all.0)
-    }
-
-    fn add(&mut self, collector: Collector, target: NodeRef, more: &Value) {
-        self.0
-            .entry(target)
-            .and_modify(|total| *total = collector.join(std::mem::take(total), more))
-            .or_insert_with(|| more.clone());
-    }
-
-    fn into_value(self) -> Value {
-        if self.0.is_empty() { Value::Unknown } else { Value::opaque(self) }
-    }
-}
 
 impl Attribution {
     pub(crate) fn is_scope(&self, node: Node<'_>, collection: AttributeId) -> bool {
@@ -65,18 +43,15 @@ impl<'a> Reader<'_, 'a, '_> {
         let collector = Collector::new(self.language.grammar(), collection);
         let mut total = collector.empty();
         for scope in self.scopes(target, collection) {
-            let all = self.task(scope, Task::Contributions(collection), None, Readers::Any)?;
-            let own =
-                all.as_opaque::<Contributions>().and_then(|all| all.0.get(&target.id().into()));
-            total = own.into_iter().fold(total, |total, own| collector.join(total, own));
+            let key = Value::Node(target.id().into());
+            let own = self.task_entry(scope, Task::Contributions(collection), &key)?.content();
+            total = own.into_iter().fold(total, |total, own| collector.join(total, &own));
         }
         Ok(total)
     }
 
     pub(crate) fn contributions(&mut self, unit: Node<'a>, collection: AttributeId) -> Eval {
-        let mut all = Contributions::default();
-        self.sum_up(unit, collection, &mut all, &mut None)?;
-        Ok(all.into_value())
+        self.sum_up(unit, collection, &mut None)
     }
 
     /// The rule in this unit at which its [`Task::Contributions`] gets stuck.
@@ -86,32 +61,30 @@ impl<'a> Reader<'_, 'a, '_> {
         collection: AttributeId,
     ) -> Option<(Node<'a>, RuleId)> {
         let mut running = None;
-        self.sum_up(unit, collection, &mut Contributions::default(), &mut running).err()?;
+        self.sum_up(unit, collection, &mut running).err()?;
         self.stuck = None;
         running
     }
 
+    /// A map from each target to its part of the collection.
     fn sum_up(
         &mut self,
         unit: Node<'a>,
         collection: AttributeId,
-        all: &mut Contributions,
         running: &mut Option<(Node<'a>, RuleId)>,
-    ) -> Eval<()> {
+    ) -> Eval {
         let language = self.language;
         let collector = Collector::new(language.grammar(), collection);
-        let mut stack = vec![unit];
-        while let Some(node) = stack.pop() {
+        let add =
+            |all: Value, more: &Value| all.union_with(more, &|a, b| collector.join(a.clone(), b));
+        let (mut all, mut stack) = (Ok(Value::EmptyMap), vec![unit]);
+        self.context.look_at_unit(Aspects::NONE);
+        while let Some(node) = stack.pop().filter(|_| all.is_ok() || self.context.is_tentative()) {
             if node != unit && node.is_unit() {
                 let is_scope = language.is_scope(node, collection);
-                let task = if is_scope {
-                    Task::Outward(collection)
-                } else {
-                    Task::Contributions(collection)
-                };
-                let below = self.task(node, task, None, Readers::Any)?;
-                Contributions::of(&below)
-                    .for_each(|(target, more)| all.add(collector, *target, more));
+                let task = if is_scope { Task::Outward } else { Task::Contributions };
+                let below = self.task(node, task(collection), None);
+                all = all.and_then(|all| Ok(add(all, &below?)));
                 continue;
             }
             if !node.is_run() {
@@ -120,24 +93,37 @@ impl<'a> Reader<'_, 'a, '_> {
                     let (given, result) = self.contributed(node, rule);
                     result?;
                     *running = None;
-                    given
-                        .iter()
-                        .for_each(|one| all.add(collector, one.target, &collector.collect([one])));
+                    for one in &given {
+                        let entry = Value::pair(Value::Node(one.target), collector.collect([one]));
+                        all = all.map(|all| add(all, &Value::EmptyMap.with_entry(entry)));
+                    }
                 }
             }
             self.push_counted_children(node, false, &mut stack)?;
         }
-        Ok(())
+        all
     }
 
+    /// No one outside looks up a target that lies in the scope. Leaving those out keeps an edit in the
+    /// scope from changing anything above it.
     pub(crate) fn outward(&mut self, scope: Node<'a>, collection: AttributeId) -> Eval {
-        let all = self.task(scope, Task::Contributions(collection), None, Readers::Any)?;
-        let is_outside = |target: NodeRef| {
-            self.node(target).is_some_and(|target| target.ancestors().all(|above| above != scope))
-        };
-        let outward = Contributions::of(&all).filter(|(target, _)| is_outside(**target));
-        Ok(Contributions(outward.map(|(target, value)| (*target, value.clone())).collect())
-            .into_value())
+        let all = self.task(scope, Task::Contributions(collection), None)?;
+        let mut outward = Vec::new();
+        for entry in all.elements() {
+            let [key, part] = entry.fields() else { unreachable!("contributions are a map") };
+            if !key.as_node().and_then(|it| self.node(it)).is_some_and(|it| self.lies_in(it, scope))
+            {
+                outward.push((key.clone(), part.clone()));
+            }
+        }
+        Ok(if outward.len() == all.len() { all } else { Value::map(outward) })
+    }
+
+    /// Only a yes is depended on: a target that moves into the scope may as well stay in its sum.
+    fn lies_in(&mut self, target: Node<'a>, scope: Node<'a>) -> bool {
+        let steps = target.ancestors().position(|above| above == scope);
+        (0..steps.unwrap_or(0)).try_fold(target, |node, _| self.context.parent(node));
+        steps.is_some()
     }
 
     /// Pushes, the first one last, the nodes and runs directly below `node` whose checks and
@@ -157,10 +143,7 @@ impl<'a> Reader<'_, 'a, '_> {
                 return Ok(());
             }
         }
-        stack.extend(node.entries().rev().filter_map(|entry| match entry {
-            Child::Node(below) | Child::Run(below) => Some(below),
-            Child::Token { .. } | Child::Missing(_) => None,
-        }));
+        stack.extend(node.entries().rev().filter_map(Child::container));
         Ok(())
     }
 }

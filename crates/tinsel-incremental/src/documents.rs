@@ -4,10 +4,10 @@ use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{Arc, Weak};
 
 use parking_lot::{Mutex, RwLock};
-use rowan::{TextRange, TextSize};
+use rowan::TextRange;
 use rustc_hash::FxHashMap;
 use salsa::Database;
-use tinsel_engine::{NodeId, Root, Store, TextEdit, Tuning};
+use tinsel_engine::{Edits, NodeId, Replacement, Root, Store, Tuning};
 use tinsel_rules::resolve_path;
 use tinsel_syntax::{Parse, Parser};
 
@@ -30,6 +30,21 @@ struct Shared {
 fn root<'p>(parser: &Parser, parse: &'p Parse) -> Root<'p> {
     let (offset, green) = parser.root(parse);
     (offset, kind(parser.production(green)), green)
+}
+
+/// More replacements than this are joined with their neighbours. The text between two reparses may
+/// have an open comment, and then each costs as much as parsing the whole.
+const MOST_REPARSES: usize = 8;
+
+/// Makes some replacements as one, and gives how many bytes were parsed again.
+fn reparse(parser: &Parser, parse: &mut Parse, group: &[Replacement<'_>]) -> usize {
+    let (mut deleted, mut inserted) = (TextRange::empty(group[0].deleted.start()), String::new());
+    for replacement in group {
+        inserted += &parse.text(TextRange::new(deleted.end(), replacement.deleted.start()));
+        inserted += replacement.inserted;
+        deleted = deleted.cover(replacement.deleted);
+    }
+    parse.edit(parser, deleted, &inserted).bytes
 }
 
 impl Documents {
@@ -64,21 +79,27 @@ impl Documents {
         document
     }
 
-    /// Lets `reparse` bring the parse up to date with an edit. `None` if the document is closed.
-    pub fn edit<T>(
+    /// Whether the documents were made in this database.
+    pub fn is_of(&self, db: &dyn Database) -> bool {
+        self.store.is_of(db)
+    }
+
+    /// Makes replacements that are in order and fit the text. Gives how many bytes were parsed again,
+    /// or `None` if the document is closed.
+    pub fn edit(
         &self,
         db: &mut dyn Database,
         document: NodeId,
-        (deleted, inserted): (TextRange, TextSize),
-        reparse: impl FnOnce(&Parser, &mut Parse) -> T,
-    ) -> Option<T> {
+        replacements: &[Replacement<'_>],
+    ) -> Option<usize> {
         // Readers must be gone before the text changes under them.
         db.trigger_cancellation();
         let mut parses = self.shared.parses.write();
         let (parse, parser) = parses.get_mut(&document)?;
-        let result = reparse(parser, parse);
-        self.store.update(db, document, root(parser, parse), TextEdit { deleted, inserted });
-        Some(result)
+        let groups = replacements.chunks(replacements.len().div_ceil(MOST_REPARSES).max(1));
+        let bytes = groups.rev().map(|group| reparse(parser, parse, group)).sum();
+        self.store.update(db, document, root(parser, parse), &Edits::new(replacements));
+        Some(bytes)
     }
 
     pub fn close(&self, db: &mut dyn Database, document: NodeId) {

@@ -4,7 +4,7 @@ use std::cmp::Ordering;
 
 use rowan::GreenTokenData;
 use smallvec::SmallVec;
-use tinsel_engine::{Child, Label, Node, NodeId, Readers};
+use tinsel_engine::{Aspects, Child, Label, Node, NodeId};
 use tinsel_grammar::{AttributeId, ChildId, FunctionId, ProductionId, RuleId};
 use tinsel_rules::meaning::{
     self, Aspect, Contribution, Element, Elements, Evaluator, Occurrence, Tree,
@@ -28,13 +28,9 @@ fn element(child: Child<'_>) -> Element<Node<'_>, Token<'_>> {
 }
 
 impl<'a> Reader<'_, 'a, '_> {
-    /// The occurrence of an element's rule lives at the element, where an edit to its parent's other
-    /// children does not look for it.
     #[inline]
-    fn depend_on(&mut self, node: Node<'a>, child: ChildId) {
-        if self.is_at_element {
-            self.context.depend(node, Task::Members(child).slot(), None);
-        }
+    pub(crate) fn look_at_child(&mut self, node: Node<'a>, child: ChildId) {
+        self.context.look(node, Aspects::label(label(child)));
     }
 
     /// Adds a read to the trail of the rule that is being explained.
@@ -54,7 +50,7 @@ impl<'a> Reader<'_, 'a, '_> {
 
     #[inline]
     fn read_and_note(&mut self, occurrence: Occurrence<Node<'a>>, arguments: &[Value]) -> Eval {
-        let value = self.fetch(occurrence, pack(arguments).as_ref(), Readers::Any);
+        let value = self.fetch(occurrence, pack(arguments).as_ref());
         self.note(occurrence, arguments, None, &value);
         value
     }
@@ -66,10 +62,10 @@ impl<'a> Reader<'_, 'a, '_> {
         of: AttributeId,
         fold: Option<Fold>,
     ) -> Eval {
-        self.depend_on(node, child);
+        self.look_at_child(node, child);
         if node.entries().any(|entry| matches!(entry, Child::Run(_))) {
             // Runs are regrouped now and then, which should not make the rule run.
-            self.task(node, Task::Gather(child, of, fold), None, Readers::Any)
+            self.task(node, Task::Gather(child, of, fold), None)
         } else {
             self.gather(node, child, of, fold)
         }
@@ -107,15 +103,16 @@ impl<'r, 'a> Tree<'r> for Reader<'r, 'a, '_> {
 
     #[inline]
     fn parent(&mut self, node: Node<'a>) -> Option<(Node<'a>, ChildId)> {
-        Some((node.parent()?, child_id(node)))
+        Some((self.context.parent(node)?, child_id(node)))
     }
 
     fn root(&mut self, node: Node<'a>) -> Node<'a> {
-        node.root()
+        self.context.root(node)
     }
 
     fn compare(&self, a: NodeRef, b: NodeRef) -> Ordering {
-        self.node(a).zip(self.node(b)).map_or(Ordering::Equal, |(a, b)| a.compare(b))
+        let nodes = self.node(a).zip(self.node(b));
+        nodes.map_or(Ordering::Equal, |(a, b)| self.context.compare(a, b))
     }
 
     #[inline]
@@ -124,16 +121,17 @@ impl<'r, 'a> Tree<'r> for Reader<'r, 'a, '_> {
         node: Node<'a>,
         child: ChildId,
     ) -> Option<Element<Node<'a>, Token<'a>>> {
-        self.depend_on(node, child);
+        self.look_at_child(node, child);
         node.only_child(label(child)).map(element)
     }
 
     fn elements(&mut self, node: Node<'a>, child: ChildId) -> Elements<Node<'a>, Token<'a>> {
-        self.depend_on(node, child);
+        self.look_at_child(node, child);
         node.children_in(&[label(child)]).map(element).collect()
     }
 
     fn all_elements(&mut self, node: Node<'a>) -> Vec<(ChildId, Element<Node<'a>, Token<'a>>)> {
+        self.context.look(node, Aspects::CHILDREN);
         node.children().filter_map(|it| Some((ChildId(it.label()?.0), element(it)))).collect()
     }
 
@@ -143,16 +141,16 @@ impl<'r, 'a> Tree<'r> for Reader<'r, 'a, '_> {
         children: &[ChildId],
         before: Option<Node<'a>>,
     ) -> Option<Node<'a>> {
-        children.iter().for_each(|child| self.depend_on(node, *child));
         let labels: SmallVec<[Label; 4]> = children.iter().copied().map(label).collect();
-        match before {
-            Some(element) => element.preceding_in(&labels).find_map(Child::node),
-            None => node.children_back_in(&labels).find_map(Child::node),
+        if let Some(element) = before {
+            return self.context.previous(element, &labels);
         }
+        children.iter().for_each(|child| self.look_at_child(node, *child));
+        node.children_back_in(&labels).find_map(Child::node)
     }
 
     fn index(&mut self, element: Node<'a>) -> usize {
-        let index = self.task(element, Task::Index, None, Readers::Any);
+        let index = self.task(element, Task::Index, None);
         index.ok().and_then(|index| index.as_int()).map_or(0, |index| index as usize)
     }
 
@@ -162,7 +160,7 @@ impl<'r, 'a> Tree<'r> for Reader<'r, 'a, '_> {
     }
 
     fn is_damaged(&mut self, node: Node<'a>) -> bool {
-        self.context.depend(node, Task::Damaged.slot(), None);
+        self.context.look(node, Aspects::DAMAGE);
         node.is_damaged()
     }
 
@@ -189,19 +187,19 @@ impl<'r, 'a> Evaluator<'r> for Reader<'r, 'a, '_> {
     }
 
     fn local(&mut self, node: Node<'a>, rule: RuleId) -> Eval {
-        if self.near.is_some() && self.trail.is_none() && self.program().is_light(rule) {
+        if self.trail.is_none() && self.program().is_light(rule) {
             return self.light(node, rule);
         }
         self.read_and_note(Occurrence::Rule(node, rule), &[])
     }
 
     fn built_child(&mut self, node: Node<'a>, child: ChildId) -> Eval<Option<Node<'a>>> {
-        let top = self.task(node, Task::Graft(child), None, Readers::Any)?;
+        let top = self.task(node, Task::Graft(child), None)?;
         Ok(top.as_node().and_then(|top| self.node(top)))
     }
 
     fn copy(&mut self, node: Node<'a>) -> Eval {
-        self.task(node, Task::Term, None, Readers::Any)
+        self.task(node, Task::Term, None)
     }
 
     fn call_extern(&mut self, function: FunctionId, arguments: &[Value]) -> Result<Value, String> {
@@ -240,12 +238,16 @@ impl<'r, 'a> Evaluator<'r> for Reader<'r, 'a, '_> {
         self.gathered(node, child, of, Some(fold))
     }
 
+    fn is_tentative(&self) -> bool {
+        self.context.is_tentative()
+    }
+
     #[inline]
     fn is_landing(&self, node: Node<'a>) -> bool {
         node.is_landing()
     }
 
     fn checkpoint(&mut self) {
-        self.context.db().unwind_if_revision_cancelled();
+        self.context.checkpoint();
     }
 }

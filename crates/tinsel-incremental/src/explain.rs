@@ -1,6 +1,6 @@
 //! Why a value is what it is: the rule that gave it, and what that read.
 
-use tinsel_engine::{Node, Readers};
+use tinsel_engine::Node;
 use tinsel_grammar::{AttributeId, RuleId, Target};
 use tinsel_rules::meaning::{self, Definition, Equation, Occurrence};
 use tinsel_rules::{NodeRef, Shape, Source, Value};
@@ -56,7 +56,7 @@ impl<'a> Reader<'_, 'a, '_> {
         let value = if is_contribution {
             Value::Unknown
         } else {
-            self.fetch(occurrence, argument.as_ref(), Readers::Any).unwrap_or_default()
+            self.fetch(occurrence, argument.as_ref()).unwrap_or_default()
         };
         let rule =
             self.trace(occurrence, argument.as_ref()).map(|(node, rule)| (node.id().into(), rule));

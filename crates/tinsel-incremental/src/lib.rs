@@ -3,16 +3,14 @@
 //! Each rule at each node is an occurrence of the engine, but for those that need no memo: a
 //! constant, and a copy, which resolves to the occurrence that defines it. Conditions
 //! and contributions run together, one unit of the tree at a time. `task` lists all there is to
-//! compute, and `invalidate` says which of it an edit makes stale.
+//! compute, and `evaluator` tells the engine what each looks at.
 
 mod attribution;
 mod built;
 mod collection;
-mod dependents;
 mod documents;
 mod evaluator;
 mod explain;
-mod invalidate;
 mod lists;
 mod problems;
 mod reader;
@@ -22,5 +20,5 @@ mod view;
 pub use attribution::{Compiled, Externs, RuleRun};
 pub use documents::Documents;
 pub use explain::{Explanation, Read, Subject};
-pub use tinsel_engine::{NodeId, Tuning};
+pub use tinsel_engine::{NodeId, Replacement, Tuning};
 pub use view::View;

@@ -1,6 +1,6 @@
 //! The tasks of repeated children: gathering their attributes, and counting them.
 
-use tinsel_engine::{Child, Node, Readers};
+use tinsel_engine::{Child, Node};
 use tinsel_grammar::{AttributeId, ChildId};
 use tinsel_rules::meaning::Evaluator;
 use tinsel_rules::{Eval, Fold, Value};
@@ -18,12 +18,11 @@ impl<'a> Reader<'_, 'a, '_> {
         attribute: AttributeId,
         fold: Option<Fold>,
     ) -> Eval {
+        self.look_at_child(container, child);
         let mut total = Ok(fold.map_or(Value::EmptyList, Fold::identity));
         for entry in container.entries().filter(|entry| entry.count(label(child)) > 0) {
             let next = match entry {
-                Child::Run(run) => {
-                    self.task(run, Task::Gather(child, attribute, fold), None, Readers::Any)
-                }
+                Child::Run(run) => self.task(run, Task::Gather(child, attribute, fold), None),
                 Child::Node(node) => self.attribute(node, attribute, &[]),
                 Child::Token { .. } | Child::Missing(_) => Ok(Value::Unknown),
             };
@@ -34,7 +33,7 @@ impl<'a> Reader<'_, 'a, '_> {
                     (None, _) => total.push(next?),
                 })
             });
-            if total.is_err() && !self.context.is_solving() {
+            if total.is_err() && !self.context.is_tentative() {
                 break;
             }
         }
@@ -42,8 +41,8 @@ impl<'a> Reader<'_, 'a, '_> {
     }
 
     pub(crate) fn count_before(&mut self, element: Node<'a>) -> Value {
-        if let Some(parent) = element.parent() {
-            self.context.depend(parent, Task::Members(child_id(element)).slot(), None);
+        if let Some(parent) = self.context.parent(element) {
+            self.look_at_child(parent, child_id(element));
         }
         Value::Int(element.index() as i64)
     }

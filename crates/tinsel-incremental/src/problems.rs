@@ -1,10 +1,9 @@
 //! Gathers a document's problems.
 //!
-//! [`Task::Checks`] runs the conditions and forced rules of one unit, and [`Task::Nested`] joins
-//! those of the units inside. Each has a single reader, the `Nested` above it, so an edit retires
-//! them along the path to the root, and writes nothing.
+//! [`Task::Checks`] runs the conditions and forced rules of one unit. The engine keeps what the units
+//! of a document have found, and asks again only those that an edit has reached.
 
-use tinsel_engine::{Child, Key, Node, Readers, Trouble};
+use tinsel_engine::{Aspects, Key, Node, Trouble};
 use tinsel_grammar::{RuleId, Target};
 use tinsel_rules::meaning::CycleTracer;
 use tinsel_rules::{Problem, Value};
@@ -13,7 +12,7 @@ use crate::attribution::{child_id, production_id};
 use crate::reader::Reader;
 use crate::task::Task;
 
-/// An opaque element of the lists that the two tasks give.
+/// An opaque element of the list that [`Task::Checks`] gives.
 #[derive(PartialEq)]
 enum Finding {
     Problem(Problem),
@@ -23,8 +22,11 @@ enum Finding {
 
 impl<'a> Reader<'_, 'a, '_> {
     pub(crate) fn checks(&mut self, unit: Node<'a>) -> Value {
-        let mut findings = Vec::new();
-        let mut stack = vec![unit];
+        if self.language.forwards && self.task(unit, Task::Replaced, None) == Ok(Value::True) {
+            return Value::EmptyList;
+        }
+        self.context.look_at_unit(Aspects::NONE);
+        let (mut findings, mut stack) = (Vec::new(), vec![unit]);
         while let Some(node) = stack.pop() {
             if node != unit && node.is_unit() {
                 continue;
@@ -52,12 +54,15 @@ impl<'a> Reader<'_, 'a, '_> {
                 // The children see to it, so that it counts only if there are any.
                 Target::Inherited(..) | Target::Condition => {}
                 Target::Contribution(_) => self.check_rule(node, rule, findings),
-                _ => self.force(node, Task::Rule(rule), (node, rule), Readers::Near, findings),
+                _ => self.force(node, Task::Rule(rule), (node, rule), findings),
             }
         }
-        let Some(parent) = node.parent() else {
+        if !self.language.may_be_forced_from_above(node) {
+            return;
+        }
+        let Some(parent) = self.context.parent(node) else {
             for &rule in program.forced_at_root() {
-                self.force(node, Task::Rule(rule), (node, rule), Readers::Any, findings);
+                self.force(node, Task::Rule(rule), (node, rule), findings);
             }
             return;
         };
@@ -69,7 +74,7 @@ impl<'a> Reader<'_, 'a, '_> {
                 } else {
                     (parent, Task::Rule(rule))
                 };
-                self.force(at, task, (parent, rule), Readers::Any, findings);
+                self.force(at, task, (parent, rule), findings);
             }
         }
     }
@@ -87,56 +92,39 @@ impl<'a> Reader<'_, 'a, '_> {
         at: Node<'a>,
         task: Task,
         (node, rule): (Node<'a>, RuleId),
-        reader: Readers,
         findings: &mut Vec<Finding>,
     ) {
-        let trouble = self.context.read(at, task.slot(), None, reader).trouble;
+        let trouble = self.context.read(at, task.slot(), None).trouble;
         findings.extend(trouble.map(|trouble| finding(&trouble, node, rule)));
     }
 
-    pub(crate) fn nested(&mut self, unit: Node<'a>) -> Value {
-        let mut findings = Value::EmptyList;
-        let mut stack = vec![unit];
-        while let Some(node) = stack.pop() {
-            if node != unit && node.is_unit() {
-                findings = findings.append(&self.findings(node));
-            } else if node.holds_units()
-                && (node.is_run() || self.language.production(node).forward.is_none())
-            {
-                stack.extend(node.entries().filter_map(|entry| match entry {
-                    Child::Node(below) | Child::Run(below) => Some(below),
-                    Child::Token { .. } | Child::Missing(_) => None,
-                }));
+    /// Whether some ancestor of a unit forwards.
+    pub(crate) fn is_replaced(&mut self, unit: Node<'a>) -> bool {
+        let mut node = unit;
+        while let Some(parent) = self.context.parent(node) {
+            if self.language.production(parent).forward.is_some() {
+                return true;
+            } else if parent.is_unit() {
+                return self.task(parent, Task::Replaced, None) == Ok(Value::True);
             }
+            node = parent;
         }
-        findings
+        false
     }
 
-    /// Those of a unit's whole subtree. The inner ones come first, so that what a deep tree
-    /// synthesizes is there by the time it is needed.
-    fn findings(&mut self, unit: Node<'a>) -> Value {
-        let tasks = [unit.holds_units().then_some(Task::Nested), Some(Task::Checks)];
-        tasks.into_iter().flatten().fold(Value::EmptyList, |findings, task| {
-            let outcome = self.context.read(unit, task.slot(), None, Readers::Near);
-            match outcome.trouble.as_deref() {
-                Some(Trouble::Fault(fault)) => {
-                    findings.push(Value::opaque(Finding::Problem(Problem::Fault(fault.clone()))))
-                }
-                _ => findings.append(&outcome.value),
+    pub(crate) fn problems(&mut self, document: Node<'a>) -> Vec<Problem> {
+        let (mut problems, mut cycles) = (Vec::new(), CycleTracer::default());
+        for outcome in self.context.findings(document, Task::Checks.slot()) {
+            if let Some(Trouble::Fault(fault)) = outcome.trouble.as_deref() {
+                problems.push(Problem::Fault(fault.clone()));
             }
-        })
-    }
-
-    pub(crate) fn problems(&mut self, root: Node<'a>) -> Vec<Problem> {
-        let findings = self.findings(root);
-        let mut cycles = CycleTracer::default();
-        let findings = findings.elements().filter_map(Value::as_opaque::<Finding>);
-        findings
-            .filter_map(|finding| match finding {
+            let findings = outcome.value.elements().filter_map(Value::as_opaque::<Finding>);
+            problems.extend(findings.filter_map(|finding| match finding {
                 Finding::Problem(problem) => Some(problem.clone()),
                 Finding::Waits(key) => self.cycle_from(key.clone(), &mut cycles),
-            })
-            .collect()
+            }));
+        }
+        problems
     }
 
     /// Follows what occurrences wait on, to a cycle that has not been found yet.
@@ -144,12 +132,12 @@ impl<'a> Reader<'_, 'a, '_> {
         let forest = self.context.forest();
         let cycle = cycles.trace(key, |key| {
             let node = forest.get(key.node)?;
-            let outcome = self.context.read(node, key.slot, key.argument.as_ref(), Readers::Near);
+            let outcome = self.context.read(node, key.slot, key.argument.as_ref());
             let Some(Trouble::Waits(next)) = outcome.trouble.as_deref() else { return None };
             Some(next.clone())
         })?;
         let members =
-            cycle.iter().filter_map(|key| forest.get(key.node).zip(Task::exactly(key.slot)));
+            cycle.iter().filter_map(|key| Some((forest.get(key.node)?, Task::of(key.slot))));
         let rules = members.filter_map(|(node, task)| match task {
             Task::Rule(rule) => Some((node, rule)),
             Task::Element(rule) => Some((node.parent()?, rule)),

@@ -2,14 +2,14 @@
 
 use std::sync::Arc;
 
-use tinsel_engine::{Context, Key, Node, Outcome, Readers, Slot, Trouble};
-use tinsel_grammar::RuleId;
+use tinsel_engine::{Context, Key, Node, Outcome, Slot, Trouble};
+use tinsel_grammar::{RuleId, Target};
 use tinsel_rules::meaning::{
     self, Contribution, Definition, Equation, FirstFault, Occurrence, Resolved,
 };
-use tinsel_rules::{Eval, Report, Stuck, Value};
+use tinsel_rules::{Eval, Report, Shape, Stuck, Value};
 
-use crate::attribution::{Attribution, RuleRun};
+use crate::attribution::{Attribution, RuleRun, child_id, production_id};
 use crate::explain::Read;
 use crate::task::Task;
 
@@ -26,10 +26,8 @@ pub(crate) struct Reader<'r, 'a, 's> {
     pub(crate) reports: Vec<Report>,
     /// What the running rule has contributed, unless it only runs to see if it fails.
     pub(crate) contributions: Option<Vec<Contribution>>,
-    /// Whether the running rule is one for each element.
-    pub(crate) is_at_element: bool,
-    /// The running rule, if invalidation can tell from the production alone what it reads.
-    pub(crate) near: Option<(Node<'a>, RuleId)>,
+    /// Whether the task only passes on what it reads, which the engine can then do for it.
+    is_copy: bool,
     /// The last light `let`, which a node's checks tend to share.
     light: Option<(Node<'a>, RuleId, Value)>,
 }
@@ -53,8 +51,7 @@ impl<'r, 'a, 's> Reader<'r, 'a, 's> {
             trail: None,
             reports: Vec::new(),
             contributions: None,
-            is_at_element: false,
-            near: None,
+            is_copy: false,
             light: None,
         }
     }
@@ -65,13 +62,7 @@ impl<'r, 'a, 's> Reader<'r, 'a, 's> {
         slot: Slot,
         argument: Option<&Value>,
     ) -> Outcome {
-        let task = Task::of(slot);
-        let value = match argument {
-            Some(key) if Task::is_lookup(slot) => {
-                self.task(node, task, None, Readers::Any).map(|table| table.lookup(key))
-            }
-            _ => self.perform(node, task, argument),
-        };
+        let value = self.perform(node, Task::of(slot), argument);
         match value {
             Ok(value) => Outcome { value, trouble: self.fault.take() },
             Err(Stuck) => {
@@ -87,18 +78,25 @@ impl<'r, 'a, 's> Reader<'r, 'a, 's> {
     #[inline]
     fn perform(&mut self, node: Node<'a>, task: Task, argument: Option<&Value>) -> Eval {
         match task {
-            Task::Rule(rule) => self.run(node, rule, None, argument),
-            Task::Element(rule) => {
-                let parent = node.parent().expect("an element has a parent");
-                self.run(parent, rule, Some(node), argument)
+            Task::Rule(rule) => {
+                self.is_copy = matches!(self.language.program().shape(rule), Shape::Copy(_));
+                self.run(node, rule, None, argument)
             }
+            Task::Element(rule) => match self.parent_with(node, rule) {
+                Some(parent) => self.run(parent, rule, Some(node), argument),
+                None => Ok(Value::Unknown),
+            },
             Task::Link(thread) => {
-                let parent = node.parent().expect("an element has a parent");
+                self.is_copy = true;
+                let Some(parent) = self.parent_with(node, thread) else {
+                    return Ok(Value::Unknown);
+                };
                 meaning::chain_end(self, parent, thread, Some(node)).1
             }
             Task::Relay(attribute) => match meaning::definition(self, node, attribute) {
                 Definition::Inherited(parent, Equation::Shared(rule)) => {
-                    self.fetch(Occurrence::Rule(parent, rule), argument, Readers::Any)
+                    self.is_copy = true;
+                    self.fetch(Occurrence::Rule(parent, rule), argument)
                 }
                 _ => Ok(Value::Unknown),
             },
@@ -110,15 +108,27 @@ impl<'r, 'a, 's> Reader<'r, 'a, 's> {
             Task::Contributions(attribute) => self.contributions(node, attribute),
             Task::Outward(attribute) => self.outward(node, attribute),
             Task::Checks => Ok(self.checks(node)),
-            Task::Nested => Ok(self.nested(node)),
+            Task::Replaced => Ok(Value::bool(self.is_replaced(node))),
             Task::Attribute(attribute) => {
-                self.fetch(Occurrence::Attribute(node, attribute), argument, Readers::Near)
+                self.fetch(Occurrence::Attribute(node, attribute), argument)
             }
             Task::Root => Ok(Value::Node(node.root().id().into())),
+            Task::Parent => Ok(Value::option(node.parent().map(|it| Value::Node(it.id().into())))),
             Task::Version => Ok(Value::Int(node.version().into())),
-            Task::Problems => Ok(Value::opaque(self.problems(node.root()))),
-            Task::Members(_) | Task::Damaged | Task::Roots | Task::RootAt => Ok(Value::Unknown),
+            Task::Problems => Ok(Value::opaque(self.problems(node.document()))),
+            Task::Roots | Task::RootAt => Ok(Value::Unknown),
         }
+    }
+
+    /// The parent of an element, if `rule` is one of its equations for that. After a move it may not be.
+    fn parent_with(&mut self, element: Node<'a>, rule: RuleId) -> Option<Node<'a>> {
+        let (parent, rule) = (self.context.parent(element)?, &self.language.grammar().rules[rule]);
+        let is_for_element = match &rule.target {
+            Target::Inherited(child, _) => *child == child_id(element),
+            Target::Thread(children, _) => children.contains(&child_id(element)),
+            _ => false,
+        };
+        (is_for_element && rule.production == production_id(parent)).then_some(parent)
     }
 
     /// Runs a rule here and now, with no memo of its own.
@@ -132,14 +142,10 @@ impl<'r, 'a, 's> Reader<'r, 'a, 's> {
         let language = self.language;
         let arguments = match argument {
             None => &[][..],
-            Some(only) if language.dependents.parameters(rule) == 1 => std::slice::from_ref(only),
+            Some(only) if language.parameters(rule) == 1 => std::slice::from_ref(only),
             Some(several) => several.fields(),
         };
-        let outer = (self.is_at_element, self.near);
-        self.is_at_element = element.is_some();
-        self.near = (element.is_none() && self.contributions.is_none()).then_some((node, rule));
         let run = meaning::run_rule(self, node, rule, element, arguments);
-        (self.is_at_element, self.near) = outer;
         if self.trail.is_none() {
             language.activity.record(|| RuleRun {
                 node: node.id().into(),
@@ -182,91 +188,61 @@ impl<'r, 'a, 's> Reader<'r, 'a, 's> {
         })
     }
 
-    /// [`Readers::Near`] is for a caller that keeps no memo, and so need not be invalidated.
     #[inline]
-    pub(crate) fn fetch(
-        &mut self,
-        occurrence: Occurrence<Node<'a>>,
-        argument: Option<&Value>,
-        reader: Readers,
-    ) -> Eval {
-        match self.resolve(occurrence) {
+    pub(crate) fn fetch(&mut self, of: Occurrence<Node<'a>>, argument: Option<&Value>) -> Eval {
+        match self.resolve(of) {
             Err(constant) => Ok(constant),
-            Ok((node, task)) => {
-                let reader = if self.is_near(node, task) { Readers::Near } else { reader };
-                self.task(node, task, argument, reader)
+            Ok((node, task)) if self.is_copy && argument.is_none() => {
+                let outcome = self.context.read_layer(node, task.slot());
+                self.accept(outcome, node, task, None)
             }
-        }
-    }
-
-    /// Whether the running rule's text names the task, so that invalidation finds this reader.
-    #[inline]
-    fn is_near(&self, node: Node<'a>, task: Task) -> bool {
-        let (Some((reader, rule)), Task::Rule(read)) = (self.near, task) else { return false };
-        let reads = self.language.program().reads(rule);
-        match node.parent() == Some(reader) {
-            true => reads.children.contains(&crate::attribution::child_id(node)),
-            false => node == reader && reads.rules.contains(&read),
+            Ok((node, task)) => self.task(node, task, argument),
         }
     }
 
     pub(crate) fn fetch_entry(&mut self, table: Occurrence<Node<'a>>, key: &Value) -> Eval {
         match self.resolve(table) {
             Err(constant) => Ok(constant.lookup(key)),
-            Ok((node, task)) => self.slot(node, task.lookup_slot(), Some(key), Readers::Any),
+            Ok((node, task)) => self.task_entry(node, task, key),
         }
     }
 
     #[inline]
-    pub(crate) fn task(
+    pub(crate) fn task(&mut self, node: Node<'a>, task: Task, argument: Option<&Value>) -> Eval {
+        let outcome = self.context.read(node, task.slot(), argument);
+        self.accept(outcome, node, task, argument)
+    }
+
+    /// [`Value::lookup`] in the value of a task.
+    #[inline]
+    pub(crate) fn task_entry(&mut self, node: Node<'a>, task: Task, key: &Value) -> Eval {
+        let outcome = self.context.lookup(node, task.slot(), key);
+        self.accept(outcome, node, task, None)
+    }
+
+    #[inline]
+    fn accept(
         &mut self,
+        Outcome { value, trouble }: Outcome,
         node: Node<'a>,
         task: Task,
         argument: Option<&Value>,
-        reader: Readers,
     ) -> Eval {
-        self.slot(node, task.slot(), argument, reader)
-    }
-
-    #[inline]
-    fn slot(
-        &mut self,
-        node: Node<'a>,
-        slot: Slot,
-        argument: Option<&Value>,
-        reader: Readers,
-    ) -> Eval {
-        let Outcome { value, trouble } = self.context.read(node, slot, argument, reader);
-        match trouble {
-            None => Ok(value),
-            Some(trouble) => {
-                self.take_over(
-                    trouble,
-                    || Key { node: node.id(), slot, argument: argument.cloned() },
-                    slot,
-                )?;
-                Ok(value)
-            }
+        if let Some(trouble) = trouble {
+            let key = Key { node: node.id(), slot: task.slot(), argument: argument.cloned() };
+            self.take_over(trouble, key)?;
         }
+        Ok(value)
     }
 
     #[cold]
-    fn take_over(
-        &mut self,
-        trouble: Arc<Trouble>,
-        key: impl FnOnce() -> Key,
-        slot: Slot,
-    ) -> Eval<()> {
+    fn take_over(&mut self, trouble: Arc<Trouble>, key: Key) -> Eval<()> {
         match *trouble {
             Trouble::Fault(_) => {
-                let rule = match Task::exactly(slot) {
-                    Some(Task::Rule(rule) | Task::Element(rule)) => Some(rule),
-                    _ => None,
-                };
-                self.fault.take_over(self.language.program(), rule, trouble);
+                self.fault.take_over(self.language.program(), Task::of(key.slot).rule(), trouble);
                 return Ok(());
             }
-            Trouble::Waits(_) => self.stuck.get_or_insert_with(|| Trouble::Waits(key()).into()),
+            Trouble::Waits(_) => self.stuck.get_or_insert_with(|| Trouble::Waits(key).into()),
             Trouble::Diverged => self.stuck.get_or_insert(trouble),
         };
         Err(Stuck)

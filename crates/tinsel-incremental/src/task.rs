@@ -4,55 +4,139 @@ use tinsel_engine::Slot;
 use tinsel_grammar::{AttributeId, ChildId, RuleId};
 use tinsel_rules::Fold;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Task {
+/// Declares [`Task`] with both ways between it and a [`Slot`]. The slot has the number of the variant
+/// in its lowest byte, and above that the fields, one after another.
+macro_rules! tasks {
+    ($($(#[$doc:meta])* $name:ident $(($($field:ident: $ty:ty),*))?,)*) => {
+        #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+        pub(crate) enum Task {
+            $($(#[$doc])* $name $(($($ty),*))?,)*
+        }
+
+        #[derive(Clone, Copy)]
+        enum Tag {
+            $($name,)*
+        }
+
+        $(const _: () = assert!(1 << (u8::BITS $($(+ <$ty>::BITS)*)?) <= Slot::RESERVED);)*
+
+        impl Task {
+            #[inline]
+            pub(crate) fn slot(self) -> Slot {
+                match self {
+                    $(Task::$name $(($($field),*))? => {
+                        let packer = Packer { bits: Tag::$name as u64, used: u8::BITS };
+                        Slot(packer $($(.put($field))*)?.bits)
+                    })*
+                }
+            }
+
+            #[inline]
+            pub(crate) fn of(Slot(bits): Slot) -> Task {
+                let mut rest = bits >> u8::BITS;
+                match [$(Tag::$name),*][usize::from(bits as u8)] {
+                    $(Tag::$name => Task::$name $(($(take::<$ty>(&mut rest)),*))?,)*
+                }
+            }
+        }
+    };
+}
+
+tasks! {
     /// A rule of the node's production.
-    Rule(RuleId),
+    Rule(rule: RuleId),
     /// A rule of the parent's production that differs for each element, this node being one.
-    Element(RuleId),
-    /// What enters this element of the run of a thread rule.
-    Link(RuleId),
+    Element(rule: RuleId),
+    /// What a thread rule of the parent's production gives this element of its chain.
+    Link(thread: RuleId),
     /// A copied inherited attribute, kept at landings so that no search climbs a whole deep tree.
-    Relay(AttributeId),
+    Relay(attribute: AttributeId),
     /// An attribute of the elements of a long list, as a list or folded, at the owner or at a run.
-    Gather(ChildId, AttributeId, Option<Fold>),
+    Gather(child: ChildId, attribute: AttributeId, fold: Option<Fold>),
     /// The element's index in its list.
     Index,
     /// The top node of a built child.
-    Graft(ChildId),
+    Graft(child: ChildId),
     /// The `Tree` value that copies the node.
     Term,
-    Collection(AttributeId),
+    Collection(collection: AttributeId),
     /// What the subtree of a unit contributes to a collection, by target.
-    Contributions(AttributeId),
+    Contributions(collection: AttributeId),
     /// The same, less what goes to the targets that hear from this node alone.
-    Outward(AttributeId),
+    Outward(collection: AttributeId),
     /// The findings of the unit's own nodes.
     Checks,
-    /// The findings of all the units inside this one.
-    Nested,
+    /// Whether a node above forwards, so that the checks of this unit do not count.
+    Replaced,
 
-    /// Never computed, only depended on: what the node has for this child.
-    Members(ChildId),
-    /// Likewise: whether the node is damaged.
-    Damaged,
-    /// Likewise, at the workspace: which roots there are.
+    /// Never computed, only depended on at the workspace: which roots there are.
     Roots,
     /// Likewise: the root at the path that is the argument.
     RootAt,
 
     /// Never memoized, only observed by a host: an attribute of the node.
-    Attribute(AttributeId),
+    Attribute(attribute: AttributeId),
     /// Likewise: the root of the node's document.
     Root,
+    /// Likewise: the node's parent.
+    Parent,
     /// Likewise: the version of the node's document.
     Version,
     /// Likewise: the problems of the node's document.
     Problems,
 }
 
-/// Marks the slot that looks up its argument in the value of the unmarked one.
-const LOOKUP: u64 = 1 << 61;
+impl Task {
+    /// The rule whose value this is.
+    #[inline]
+    pub(crate) fn rule(self) -> Option<RuleId> {
+        if let Task::Rule(rule) | Task::Element(rule) = self { Some(rule) } else { None }
+    }
+}
+
+/// A field of a task.
+trait Field {
+    const BITS: u32;
+    fn to_bits(self) -> u64;
+    fn from_bits(bits: u64) -> Self;
+}
+
+struct Packer {
+    bits: u64,
+    used: u32,
+}
+
+impl Packer {
+    #[inline]
+    fn put<T: Field>(self, field: T) -> Packer {
+        Packer { bits: self.bits | field.to_bits() << self.used, used: self.used + T::BITS }
+    }
+}
+
+#[inline]
+fn take<T: Field>(rest: &mut u64) -> T {
+    T::from_bits(std::mem::replace(rest, *rest >> T::BITS) & ((1 << T::BITS) - 1))
+}
+
+macro_rules! index_fields {
+    ($($index:ident($raw:ty)),*) => {$(
+        impl Field for $index {
+            const BITS: u32 = <$raw>::BITS;
+
+            #[inline]
+            fn to_bits(self) -> u64 {
+                self.0.into()
+            }
+
+            #[inline]
+            fn from_bits(bits: u64) -> Self {
+                $index(bits as $raw)
+            }
+        }
+    )*};
+}
+
+index_fields!(RuleId(u32), AttributeId(u16), ChildId(u16));
 
 const FOLDS: [Option<Fold>; 8] = [
     None,
@@ -65,81 +149,14 @@ const FOLDS: [Option<Fold>; 8] = [
     Some(Fold::Sum),
 ];
 
-impl Task {
-    #[inline]
-    pub(crate) fn slot(self) -> Slot {
-        let (tag, payload): (u64, u64) = match self {
-            Task::Rule(rule) => (0, rule.0.into()),
-            Task::Element(rule) => (1, rule.0.into()),
-            Task::Link(rule) => (2, rule.0.into()),
-            Task::Relay(attribute) => (3, attribute.0.into()),
-            Task::Gather(child, attribute, fold) => {
-                let fold = FOLDS.iter().position(|known| *known == fold).expect("all are listed");
-                (4, (fold as u64) << 32 | u64::from(child.0) << 16 | u64::from(attribute.0))
-            }
-            Task::Index => (5, 0),
-            Task::Graft(child) => (6, child.0.into()),
-            Task::Term => (7, 0),
-            Task::Collection(attribute) => (8, attribute.0.into()),
-            Task::Contributions(attribute) => (9, attribute.0.into()),
-            Task::Outward(attribute) => (10, attribute.0.into()),
-            Task::Checks => (11, 0),
-            Task::Nested => (12, 0),
-            Task::Members(child) => (13, child.0.into()),
-            Task::Damaged => (14, 0),
-            Task::Roots => (15, 0),
-            Task::RootAt => (16, 0),
-            Task::Attribute(attribute) => (17, attribute.0.into()),
-            Task::Root => (18, 0),
-            Task::Version => (19, 0),
-            Task::Problems => (20, 0),
-        };
-        Slot(tag << 48 | payload)
+impl Field for Option<Fold> {
+    const BITS: u32 = u8::BITS;
+
+    fn to_bits(self) -> u64 {
+        FOLDS.iter().position(|known| *known == self).expect("all are listed") as u64
     }
 
-    pub(crate) fn lookup_slot(self) -> Slot {
-        Slot(self.slot().0 | LOOKUP)
-    }
-
-    pub(crate) fn is_lookup(slot: Slot) -> bool {
-        slot.0 & LOOKUP != 0
-    }
-
-    /// For a lookup, the task in whose value it looks.
-    #[inline]
-    pub(crate) fn of(Slot(bits): Slot) -> Task {
-        let (rule, attribute) = (RuleId(bits as u32), AttributeId(bits as u16));
-        match (bits >> 48) as u8 {
-            0 => Task::Rule(rule),
-            1 => Task::Element(rule),
-            2 => Task::Link(rule),
-            3 => Task::Relay(attribute),
-            4 => Task::Gather(
-                ChildId((bits >> 16) as u16),
-                attribute,
-                FOLDS[(bits >> 32) as usize & 7],
-            ),
-            5 => Task::Index,
-            6 => Task::Graft(ChildId(bits as u16)),
-            7 => Task::Term,
-            8 => Task::Collection(attribute),
-            9 => Task::Contributions(attribute),
-            10 => Task::Outward(attribute),
-            11 => Task::Checks,
-            12 => Task::Nested,
-            13 => Task::Members(ChildId(bits as u16)),
-            14 => Task::Damaged,
-            15 => Task::Roots,
-            16 => Task::RootAt,
-            17 => Task::Attribute(attribute),
-            18 => Task::Root,
-            19 => Task::Version,
-            _ => Task::Problems,
-        }
-    }
-
-    /// The task that the slot computes itself: not a lookup, nor one of the engine's own.
-    pub(crate) fn exactly(slot: Slot) -> Option<Task> {
-        Some(Task::of(slot)).filter(|task| task.slot() == slot)
+    fn from_bits(bits: u64) -> Self {
+        FOLDS[bits as usize]
     }
 }

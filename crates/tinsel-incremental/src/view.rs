@@ -2,9 +2,9 @@
 
 use std::cmp::Ordering;
 
-use rowan::TextRange;
+use rowan::{TextRange, TextSize};
 use salsa::Database;
-use tinsel_engine::{Child, Node, NodeId, Readers, Store};
+use tinsel_engine::{Child, Node, NodeId, Replacement, Store};
 use tinsel_grammar::{AttributeId, ChildId, ProductionId};
 use tinsel_rules::meaning::Occurrence;
 use tinsel_rules::{Attributed, NodeRef, Part, Problem, Value};
@@ -58,18 +58,53 @@ impl View<'_> {
 
     /// Makes a query of the host run again after each edit of the document.
     pub fn depend_on_text(&self, document: NodeId) {
-        if Store::is_observed() {
+        if self.is_observed() {
             self.observe(document, Task::Version, None);
         }
     }
 
-    /// Runs `work` on a stack that is large enough, which each read would else see to by itself.
-    pub fn in_bulk<T>(&self, work: impl FnOnce() -> T) -> T {
-        self.documents.store.read(self.db).evaluate(|_| work())
+    /// Whether the caller is a query of the host.
+    pub fn is_observed(&self) -> bool {
+        Store::is_observed(self.db)
+    }
+
+    /// Makes a query of the host run again in every revision.
+    pub fn depend_on_everything(&self) {
+        if self.is_observed() {
+            self.db.report_untracked_read();
+        }
+    }
+
+    /// Differs whenever a value may have changed.
+    pub fn revision(&self) -> u32 {
+        self.documents.store.read(self.db).revision()
+    }
+
+    /// See [`tinsel_engine::Context::touched_documents`].
+    pub fn touched_documents(&self, clock: &mut u64) -> Vec<NodeId> {
+        self.documents.store.read(self.db).evaluate(|context| context.touched_documents(clock))
+    }
+
+    /// [`Replacement::between`] in an open document.
+    pub fn replacements<'t>(
+        &self,
+        document: NodeId,
+        start: TextSize,
+        old: &str,
+        new: &'t str,
+    ) -> Vec<Replacement<'t>> {
+        self.fixed(document.into(), |document| Replacement::between(document, start, old, new))
+    }
+
+    /// The first open document with a path in normal form.
+    pub fn find(&self, path: &str) -> Option<NodeId> {
+        let reading = self.documents.store.read(self.db);
+        let first = reading.forest().documents_from(path).next();
+        first.filter(|document| document.path() == path).map(Node::id)
     }
 
     pub fn is_alive(&self, node: NodeRef) -> bool {
-        if Store::is_observed() {
+        if self.is_observed() {
             self.observe(node.into(), Task::Root, None);
         }
         self.with_node(node, |node| !node.is_run() && !node.is_document()).unwrap_or(false)
@@ -77,7 +112,7 @@ impl View<'_> {
 
     /// `None` if the document is closed.
     pub fn root(&self, document: NodeId) -> Option<NodeRef> {
-        if Store::is_observed() {
+        if self.is_observed() {
             self.observe(document, Task::Root, None);
         }
         self.with_node(document.into(), |node| node.is_document().then(|| node.root().id().into()))?
@@ -98,9 +133,7 @@ impl View<'_> {
     }
 
     pub fn explain(&self, subject: &Subject) -> Option<Explanation> {
-        if Store::is_observed() {
-            self.db.report_untracked_read();
-        }
+        self.depend_on_everything();
         match *subject {
             Subject::Attribute(node, attribute, ref arguments) => self
                 .with_reader(node, |reader, node| {
@@ -110,11 +143,6 @@ impl View<'_> {
                 reader.explain(Occurrence::Rule(node, rule), &[])
             }),
         }
-    }
-
-    /// How many salsa inputs the engine has made.
-    pub fn inputs(&self) -> usize {
-        self.documents.store.read(self.db).inputs()
     }
 }
 
@@ -141,6 +169,9 @@ impl Attributed for View<'_> {
     }
 
     fn parent(&self, node: NodeRef) -> Option<NodeRef> {
+        if self.is_observed() {
+            self.observe(node.into(), Task::Parent, None);
+        }
         self.fixed(node, |node| node.parent().map(|parent| parent.id().into()))
     }
 
@@ -164,10 +195,16 @@ impl Attributed for View<'_> {
     }
 
     fn document(&self, node: NodeRef) -> NodeRef {
+        if self.is_observed() {
+            self.observe(self.document_node(node), Task::Root, None);
+        }
         self.fixed(node, |node| node.source().root().id().into())
     }
 
     fn compare(&self, a: NodeRef, b: NodeRef) -> Ordering {
+        if self.is_observed() {
+            self.observe(a.into(), Task::Version, None);
+        }
         let reading = self.documents.store.read(self.db);
         let nodes = reading.forest().get(a.into()).zip(reading.forest().get(b.into()));
         nodes.map_or(Ordering::Equal, |(a, b)| a.compare(b))
@@ -175,13 +212,11 @@ impl Attributed for View<'_> {
 
     fn value(&self, node: NodeRef, attribute: AttributeId, arguments: &[Value]) -> Value {
         let argument = pack(arguments);
-        let value = if Store::is_observed() {
+        let value = if self.is_observed() {
             self.observe(node.into(), Task::Attribute(attribute), argument)
         } else {
             self.with_reader(node, |reader, node| {
-                reader
-                    .fetch(Occurrence::Attribute(node, attribute), argument.as_ref(), Readers::Near)
-                    .ok()
+                reader.fetch(Occurrence::Attribute(node, attribute), argument.as_ref()).ok()
             })
             .flatten()
         };
@@ -189,11 +224,11 @@ impl Attributed for View<'_> {
     }
 
     fn problems(&self, root: NodeRef) -> Vec<Problem> {
-        let problems = if Store::is_observed() {
+        let problems = if self.is_observed() {
             let problems = self.observe(root.into(), Task::Problems, None);
             problems.and_then(|problems| problems.as_opaque::<Vec<Problem>>().cloned())
         } else {
-            self.with_reader(root, |reader, root| reader.problems(root))
+            self.with_reader(root, |reader, root| reader.problems(root.document()))
         };
         problems.unwrap_or_default()
     }

@@ -295,6 +295,12 @@ impl Value {
         }
     }
 
+    /// The same for two values only if they are one object, or are both inline.
+    #[inline]
+    pub fn address(&self) -> u64 {
+        if self.object().is_some() { self.word() } else { 0 }
+    }
+
     /// Whether the two are the same inline value or the same object.
     #[inline]
     fn is_identical(&self, other: &Value) -> bool {
@@ -303,7 +309,7 @@ impl Value {
 
     /// A well-mixed hash, in O(1).
     #[inline]
-    fn digest(&self) -> u64 {
+    pub fn digest(&self) -> u64 {
         match self {
             Value::Object(object) => mix(object.hash),
             Value::SomeObject(object) => mix(!object.hash),

@@ -30,14 +30,6 @@ impl<'a> Tree<'a> {
         }
     }
 
-    /// Makes many reads cheaper than they are one by one.
-    pub(crate) fn in_bulk<T>(self, work: impl FnOnce() -> T) -> T {
-        match self.backend {
-            Backend::Live(view) => view.inner().in_bulk(work),
-            Backend::Batch(_) => work(),
-        }
-    }
-
     pub(crate) fn node(self, node: NodeRef) -> Node<'a> {
         Node { tree: self, node }
     }

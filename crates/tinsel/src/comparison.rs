@@ -19,7 +19,7 @@ impl Document<'_> {
         if let Some(difference) = first_difference(self.diagnostics(), fresh.diagnostics()) {
             return Some(format!("the diagnostics have {difference}"));
         }
-        self.tree.in_bulk(|| fresh.tree.in_bulk(|| tree_difference(self, fresh)))
+        tree_difference(self, fresh)
     }
 }
 

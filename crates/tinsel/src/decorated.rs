@@ -142,7 +142,7 @@ fn write_token(f: &mut fmt::Formatter<'_>, token: &Token<'_>) -> fmt::Result {
 
 impl fmt::Display for Decorated<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.top.tree.in_bulk(|| self.write(f))
+        self.write(f)
     }
 }
 
@@ -154,7 +154,7 @@ impl fmt::Debug for Decorated<'_> {
 
 impl Serialize for Decorated<'_> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        self.top.tree.in_bulk(|| Subtree(self, Child::Node(self.top)).serialize(serializer))
+        Subtree(self, Child::Node(self.top)).serialize(serializer)
     }
 }
 

@@ -57,10 +57,9 @@ impl ColumnUnit {
 
 impl<'a> Document<'a> {
     pub(crate) fn live(view: View<'a>, id: DocumentId) -> Result<Document<'a>, Error> {
-        let record = view.documents.record(id)?;
+        let record = view.record(id)?;
         let root = view.inner().root(record.node).ok_or(Error::ClosedDocument)?;
-        let tree =
-            Tree { backend: Backend::Live(view), language: view.documents.language(&record) };
+        let tree = Tree { backend: Backend::Live(view), language: view.language(&record) };
         Ok(Document { tree, id, root })
     }
 
@@ -190,6 +189,15 @@ impl<'a> Document<'a> {
     /// The syntax errors, and all that evaluating every attribute and condition finds, sorted by
     /// file and position.
     pub fn diagnostics(self) -> Vec<Diagnostic> {
+        match self.tree.backend {
+            Backend::Live(view) if !view.inner().is_observed() => {
+                view.kept_diagnostics(self).to_vec()
+            }
+            _ => self.find_diagnostics(),
+        }
+    }
+
+    pub(crate) fn find_diagnostics(self) -> Vec<Diagnostic> {
         let mut diagnostics =
             problems::diagnostics(self.tree, self.tree.read(|tree| tree.problems(self.root)));
         let errors = match self.tree.backend {

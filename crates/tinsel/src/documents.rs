@@ -1,19 +1,18 @@
 //! Documents inside any salsa database.
 
 use std::collections::BTreeMap;
-use std::ops::Range;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
-use parking_lot::RwLock;
+use parking_lot::{Mutex, RwLock};
 use rustc_hash::FxHashMap;
 use salsa::Database;
 use tinsel_incremental::Tuning;
-use tinsel_syntax::TextRange;
 
 use crate::backend::{Backend, Tree};
-use crate::diagnostic::{normalize, text_size};
-use crate::{Diagnostic, Document, Error, Language, Node, NodeId, RuleRun};
+use crate::ledger::Ledger;
+use crate::shelf::{Place, Shelf};
+use crate::{Document, Error, Language, Node, NodeId, RuleRun};
 
 /// Names a document from its opening to its closing, and no other afterwards.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, salsa::SalsaValue)]
@@ -26,22 +25,15 @@ impl DocumentId {
     }
 }
 
-/// What an edit cost the parser. Rules run only when their results are asked for.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Edited {
-    /// The bytes that were lexed and parsed again.
-    pub reparsed_bytes: usize,
-}
-
 /// Open documents that live in a salsa database of yours. A [`Workspace`](crate::Workspace) is the
 /// same with a database of its own.
 ///
-/// Clones are handles to the same documents. Always pass the database that they were made in.
+/// Clones are handles to the same documents. They belong to the database that they were made in, and
+/// to its clones. With another, a call gives [`Error::WrongDatabase`], and a list is empty.
 #[derive(Clone)]
 pub struct Documents {
     pub(crate) inner: tinsel_incremental::Documents,
-    registry: Arc<Registry>,
+    pub(crate) registry: Arc<Registry>,
     /// Counts openings and closings, for the host's queries to depend on.
     roster: Roster,
 }
@@ -52,11 +44,10 @@ struct Roster {
     version: u64,
 }
 
-#[derive(Default)]
-struct Registry {
-    /// Never shrinks, so that a node can lend out the names in its grammar.
-    languages: boxcar::Vec<Language>,
+pub(crate) struct Registry {
+    languages: Shelf,
     open: RwLock<Open>,
+    pub(crate) ledger: Mutex<Ledger>,
 }
 
 #[derive(Default)]
@@ -69,7 +60,7 @@ struct Open {
 pub(crate) struct Record {
     pub(crate) node: tinsel_incremental::NodeId,
     pub(crate) path: Arc<str>,
-    language: usize,
+    language: Place,
 }
 
 impl Documents {
@@ -80,10 +71,19 @@ impl Documents {
 
     pub(crate) fn with_tuning(db: &dyn Database, tuning: Tuning) -> Documents {
         let inner = tinsel_incremental::Documents::new(db, tuning);
-        Documents { inner, registry: Arc::default(), roster: Roster::new(db, 0) }
+        let (languages, open, ledger) = (Shelf::new(db), RwLock::default(), Mutex::default());
+        Documents {
+            inner,
+            registry: Arc::new(Registry { languages, open, ledger }),
+            roster: Roster::new(db, 0),
+        }
     }
 
     /// Parses a text. No file is read: the path serves messages, and other documents' rules.
+    ///
+    /// # Panics
+    ///
+    /// If `db` is not the database that the documents were made in.
     pub fn open(
         &self,
         db: &mut dyn Database,
@@ -91,11 +91,10 @@ impl Documents {
         path: &str,
         text: &str,
     ) -> DocumentId {
+        assert!(self.inner.is_of(db), "{}", Error::WrongDatabase);
         let parse = language.compiled().parser.parse(text);
         let node = self.inner.open(db, language.compiled(), path, parse);
-        let languages = &self.registry.languages;
-        let known = languages.iter().find(|(_, known)| known.is_same(language));
-        let language = known.map_or_else(|| languages.push(language.clone()), |(index, _)| index);
+        let language = self.registry.languages.take(db, language);
         let id = DocumentId::fresh();
         self.change_roster(db, |open| {
             open.by_id.insert(id, Record { node, path: path.into(), language });
@@ -104,40 +103,12 @@ impl Documents {
         id
     }
 
-    /// Replaces a range of the text. Nodes that the change leaves standing keep their [`NodeId`].
-    pub fn edit(
-        &self,
-        db: &mut dyn Database,
-        id: DocumentId,
-        range: Range<usize>,
-        text: &str,
-    ) -> Result<Edited, Error> {
-        let node = self.record(id)?.node;
-        let old = Document::live(self.view(db), id)?.slice(range.clone())?;
-        // Editors often send a whole line or file where one character changed.
-        let (deleted, text) = narrow(range.start, &old, text);
-        let reparsed =
-            self.inner.edit(db, node, (deleted, text_size(text.len())), |parser, parse| {
-                parse.edit(parser, deleted, text)
-            });
-        Ok(Edited { reparsed_bytes: reparsed.ok_or(Error::ClosedDocument)?.bytes })
-    }
-
-    /// Replaces the whole text, as an [edit](Documents::edit) of the stretch that differs.
-    pub fn set_text(
-        &self,
-        db: &mut dyn Database,
-        id: DocumentId,
-        text: &str,
-    ) -> Result<Edited, Error> {
-        let len = Document::live(self.view(db), id)?.len();
-        self.edit(db, id, 0..len, text)
-    }
-
     /// Removes a document. Its memory serves those that come after.
     pub fn close(&self, db: &mut dyn Database, id: DocumentId) -> Result<(), Error> {
-        let node = self.record(id)?.node;
+        let Record { node, path, language } = self.view(db).record(id)?;
         self.inner.close(db, node);
+        self.registry.languages.give_back(db, language);
+        self.registry.ledger.lock().forget(id, &path);
         self.change_roster(db, |open| {
             open.by_id.remove(&id);
             open.by_node.remove(&node);
@@ -167,22 +138,6 @@ impl Documents {
     pub(crate) fn id_of(&self, node: tinsel_incremental::NodeId) -> DocumentId {
         self.registry.open.read_recursive().by_node[&node]
     }
-
-    pub(crate) fn language(&self, record: &Record) -> &Language {
-        &self.registry.languages[record.language]
-    }
-}
-
-/// The least part of `old`, which stands at `start`, that must be replaced to give `new`, and by what.
-pub(crate) fn narrow<'t>(start: usize, old: &str, new: &'t str) -> (TextRange, &'t str) {
-    let prefix = common_bytes(old.chars(), new.chars());
-    let suffix = common_bytes(old[prefix..].chars().rev(), new[prefix..].chars().rev());
-    let deleted = TextRange::new(text_size(start + prefix), text_size(start + old.len() - suffix));
-    (deleted, &new[prefix..new.len() - suffix])
-}
-
-fn common_bytes(a: impl Iterator<Item = char>, b: impl Iterator<Item = char>) -> usize {
-    a.zip(b).take_while(|(a, b)| a == b).map(|(same, _)| same.len_utf8()).sum()
 }
 
 /// The open documents, between two edits.
@@ -200,29 +155,34 @@ impl<'a> View<'a> {
 
     /// All the open documents, in the order of their opening.
     pub fn documents(self) -> Vec<Document<'a>> {
+        if !self.is_of_database() {
+            return Vec::new();
+        }
         self.documents.roster.version(self.db);
         let ids =
             Vec::from_iter(self.documents.registry.open.read_recursive().by_id.keys().copied());
         ids.into_iter().filter_map(|id| self.document(id).ok()).collect()
     }
 
-    /// Those of all the documents, each once, sorted by file and position.
-    pub fn diagnostics(self) -> Vec<Diagnostic> {
-        let all = self.documents().into_iter().flat_map(Document::diagnostics);
-        let mut diagnostics = Vec::from_iter(all);
-        normalize(&mut diagnostics);
-        diagnostics
+    /// The open document with this path, the first one if there are several. `./a` and `a` are the
+    /// same path.
+    pub fn find(self, path: &str) -> Option<Document<'a>> {
+        self.is_of_database().then(|| self.documents.roster.version(self.db))?;
+        let node = self.inner().find(&tinsel_rules::resolve_path("", path))?;
+        self.document(self.documents.id_of(node)).ok()
     }
 
     /// Finds a node again after edits.
     pub fn node(self, id: NodeId) -> Result<Node<'a>, Error> {
-        let record = self.documents.record(id.document).map_err(|_| Error::RemovedNode)?;
+        let record = self.record(id.document).map_err(|error| match error {
+            Error::ClosedDocument => Error::RemovedNode,
+            other => other,
+        })?;
         let inner = self.inner();
         if !inner.is_alive(id.node) || inner.document_node(id.node) != record.node {
             return Err(Error::RemovedNode);
         }
-        Ok(Tree { backend: Backend::Live(self), language: self.documents.language(&record) }
-            .node(id.node))
+        Ok(Tree { backend: Backend::Live(self), language: self.language(&record) }.node(id.node))
     }
 
     /// How many rules have run in all, conditions included. Constants and copies do not run.
@@ -245,6 +205,18 @@ impl<'a> View<'a> {
             result,
             log.0.log_rules(false).into_iter().filter_map(|run| RuleRun::new(self, run)).collect(),
         )
+    }
+
+    pub(crate) fn is_of_database(self) -> bool {
+        self.documents.inner.is_of(self.db)
+    }
+
+    pub(crate) fn record(self, id: DocumentId) -> Result<Record, Error> {
+        if self.is_of_database() { self.documents.record(id) } else { Err(Error::WrongDatabase) }
+    }
+
+    pub(crate) fn language(self, record: &Record) -> &'a Language {
+        record.language.language(self.db)
     }
 
     pub(crate) fn inner(self) -> tinsel_incremental::View<'a> {

@@ -71,6 +71,16 @@ pub enum Error {
     Panicked(String),
     /// The workspace was edited after the [`Snapshot`](crate::Snapshot) was taken.
     Cancelled,
+    /// Two edits of one step replace some of the same text.
+    #[non_exhaustive]
+    Overlap {
+        /// The one that starts first.
+        first: Range<usize>,
+        /// The other.
+        second: Range<usize>,
+    },
+    /// The documents or trees were made in another salsa database.
+    WrongDatabase,
     /// The [`SyntaxNode`](crate::syntax::SyntaxNode) is not in the document's present tree.
     OtherTree,
     /// No production of the symbol has a child of this name.
@@ -119,6 +129,10 @@ impl fmt::Display for Error {
             Error::UnknownValue => f.write_str("the value is unknown"),
             Error::Type(message) | Error::Cycle(message) => f.write_str(message),
             Error::Panicked(message) => write!(f, "a Rust function panicked: {message}"),
+            Error::Overlap { first, second } => {
+                write!(f, "the edits of {first:?} and {second:?} overlap")
+            }
+            Error::WrongDatabase => f.write_str("the documents were made in another database"),
             Error::Cancelled => f.write_str("the workspace has been edited since the snapshot"),
         }
     }

@@ -53,26 +53,41 @@ impl Workspace {
         self.documents.open(&mut self.db, language, path, text)
     }
 
-    /// Replaces a range of the text. Nodes that the change leaves standing keep their
-    /// [`NodeId`](crate::NodeId).
+    /// Replaces a range of the text. A node whose text is left alone keeps its
+    /// [`NodeId`](crate::NodeId), and so does one that is edited inside.
+    ///
+    /// An edit that is refused, or that changes nothing, leaves snapshots as they are.
     pub fn edit(
         &mut self,
         id: DocumentId,
         range: Range<usize>,
         text: &str,
     ) -> Result<Edited, Error> {
-        self.cancel_snapshots();
-        self.documents.edit(&mut self.db, id, range, text)
+        self.edit_all(id, [(range, text)])
     }
 
-    /// Replaces the whole text, as an [edit](Workspace::edit) of the stretch that differs.
+    /// Makes several [edits](Workspace::edit) in one step, or none if one is refused. All the ranges
+    /// are in the text as it is now, and must not overlap. Texts inserted at one place keep their order.
+    pub fn edit_all<'t>(
+        &mut self,
+        id: DocumentId,
+        edits: impl IntoIterator<Item = (Range<usize>, &'t str)>,
+    ) -> Result<Edited, Error> {
+        let edits = self.documents.check_edits(&self.db, id, edits)?;
+        if !edits.is_empty() {
+            self.cancel_snapshots();
+        }
+        self.documents.apply(&mut self.db, &edits)
+    }
+
+    /// Replaces the whole text, as [edits](Workspace::edit_all) of the stretches that differ.
     pub fn set_text(&mut self, id: DocumentId, text: &str) -> Result<Edited, Error> {
-        self.cancel_snapshots();
-        self.documents.set_text(&mut self.db, id, text)
+        self.edit(id, 0..self.document(id)?.len(), text)
     }
 
     /// Removes a document. Its memory serves those that come after.
     pub fn close(&mut self, id: DocumentId) -> Result<(), Error> {
+        self.document(id)?;
         self.cancel_snapshots();
         self.documents.close(&mut self.db, id)
     }

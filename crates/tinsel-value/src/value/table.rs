@@ -84,6 +84,11 @@ impl Value {
         if self.is_empty() { other.clone() } else { self.merge_table(other, Operation::Union) }
     }
 
+    /// Of two maps. Where both have a key, `join` makes one value of the two.
+    pub fn union_with(&self, other: &Value, join: Join<'_>) -> Value {
+        if self.is_empty() { other.clone() } else { self.merge_table(other, Operation::Join(join)) }
+    }
+
     pub fn difference(&self, other: &Value) -> Value {
         self.merge_table(other, Operation::Difference)
     }
@@ -98,6 +103,30 @@ impl Value {
 
     pub fn is_map(&self) -> bool {
         Kind::of(self) == Some(Kind::Map)
+    }
+
+    /// Whether it is a set or a map.
+    #[inline]
+    pub fn is_table(&self) -> bool {
+        Kind::of(self).is_some()
+    }
+
+    /// The table in which [`Value::lookup`] of `key` gives `answer`.
+    pub fn with_answer(&self, key: &Value, answer: &Value) -> Value {
+        match (answer, answer.content()) {
+            (Value::True, _) => self.with_entry(key.clone()),
+            (_, Some(value)) => self.with_entry(Value::pair(key.clone(), value)),
+            _ => self.without(key),
+        }
+    }
+
+    /// The keys that only one of two tables has, or that they map to different values. What they share
+    /// is passed over. `None` unless both are sets, or both are maps.
+    pub fn differing_keys(&self, other: &Value) -> Option<Vec<Value>> {
+        let kind = Kind::of(self).filter(|&kind| Kind::of(other) == Some(kind))?;
+        let mut keys = Vec::new();
+        kind.differences(Node::root(self), Node::root(other), 0, &mut keys);
+        Some(keys)
     }
 
     fn merge(&self, entry: &Value, operation: Operation) -> Value {
@@ -152,6 +181,37 @@ impl Kind {
             (Kind::Map, 0) => Value::EmptyMap,
             (Kind::Set, _) => object(Head::Set(bitmap), slots),
             (Kind::Map, _) => object(Head::Map(bitmap), slots),
+        }
+    }
+
+    fn differences(self, left: Node, right: Node, level: u32, keys: &mut Vec<Value>) {
+        if level == LEVELS {
+            let changed = left.slots.iter().filter(|entry| !right.slots.contains(entry));
+            let is_new = |entry: &&Value| self.find(left.slots, self.key(entry)).is_none();
+            let all = changed.chain(right.slots.iter().filter(is_new));
+            return keys.extend(all.map(|entry| self.key(entry).clone()));
+        }
+        let (mut lefts, mut rights) = (left.slots.iter(), right.slots.iter());
+        let mut pending = left.bitmap | right.bitmap;
+        while pending != 0 {
+            let bit = 1 << pending.trailing_zeros();
+            pending ^= bit;
+            let a = if left.bitmap & bit != 0 { lefts.next() } else { None };
+            let b = if right.bitmap & bit != 0 { rights.next() } else { None };
+            match (a, b) {
+                (Some(a), Some(b)) if a.is_identical(b) => {}
+                (Some(a), Some(b)) if is_entry(a) && is_entry(b) && self.key(a) == self.key(b) => {
+                    keys.extend((a != b).then(|| self.key(a).clone()));
+                }
+                (Some(only), None) | (None, Some(only)) if is_entry(only) => {
+                    keys.push(self.key(only).clone());
+                }
+                _ => {
+                    let empty = Node { bitmap: 0, slots: &[] };
+                    let [a, b] = [a, b].map(|it| it.map_or(empty, |it| self.node(it, level + 1)));
+                    self.differences(a, b, level + 1, keys);
+                }
+            }
         }
     }
 
@@ -243,20 +303,24 @@ impl Node<'_> {
     }
 }
 
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Operation {
+type Join<'a> = &'a dyn Fn(&Value, &Value) -> Value;
+
+#[derive(Clone, Copy)]
+enum Operation<'a> {
     Union,
+    /// A union of maps in which neither wins.
+    Join(Join<'a>),
     Difference,
     Intersection,
 }
 
 #[derive(Clone, Copy)]
-struct Merge {
+struct Merge<'a> {
     kind: Kind,
-    operation: Operation,
+    operation: Operation<'a>,
 }
 
-impl Merge {
+impl Merge<'_> {
     fn root(self, table: &Value, other: Node) -> Value {
         let node = Node::root(table);
         let (bitmap, slots) = self.nodes(node, other, 0);
@@ -284,16 +348,18 @@ impl Merge {
     fn slots(self, left: Option<&Value>, right: Option<&Value>, level: u32) -> Option<Value> {
         match (left, right, self.operation) {
             (Some(left), Some(right), _) => self.both(left, right, level),
-            (only, None, Operation::Union | Operation::Difference)
-            | (None, only, Operation::Union) => only.cloned(),
+            (only, None, Operation::Union | Operation::Join(_) | Operation::Difference)
+            | (None, only, Operation::Union | Operation::Join(_)) => only.cloned(),
             _ => None,
         }
     }
 
     fn both(self, left: &Value, right: &Value, level: u32) -> Option<Value> {
         let same_key = || self.kind.key(left) == self.kind.key(right);
-        if left.is_identical(right) || is_entry(left) && is_entry(right) && same_key() {
+        let is_shared = left.is_identical(right) && !matches!(self.operation, Operation::Join(_));
+        if is_shared || is_entry(left) && is_entry(right) && same_key() {
             return match self.operation {
+                Operation::Join(join) => Some(joined(left, right, join)),
                 Operation::Difference => None,
                 Operation::Union if self.kind == Kind::Map => Some(right.clone()),
                 _ => Some(left.clone()),
@@ -315,10 +381,22 @@ impl Merge {
     }
 
     fn buckets(self, left: &[Value], right: &[Value]) -> Items {
-        let wanted = self.operation == Operation::Intersection;
+        let wanted = matches!(self.operation, Operation::Intersection);
         let shared = |entry: &Value| self.kind.find(right, self.kind.key(entry)).is_some();
         let kept = left.iter().filter(|entry| shared(entry) == wanted);
-        let added = if self.operation == Operation::Union { right } else { &[] };
-        kept.chain(added).cloned().collect()
+        let added = right.iter().filter_map(|entry| match self.operation {
+            Operation::Union => Some(entry.clone()),
+            Operation::Join(join) => Some(match self.kind.find(left, self.kind.key(entry)) {
+                Some(earlier) => joined(earlier, entry, join),
+                None => entry.clone(),
+            }),
+            Operation::Difference | Operation::Intersection => None,
+        });
+        kept.cloned().chain(added).collect()
     }
+}
+
+/// Of two entries of maps, with the same key.
+fn joined(left: &Value, right: &Value, join: Join<'_>) -> Value {
+    Value::pair(left.field(0), join(&left.field(1), &right.field(1)))
 }

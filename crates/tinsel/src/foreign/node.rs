@@ -123,9 +123,9 @@ impl<'a, L: Language + 'static> Node<'a, L> {
         L::kind_from_raw(self.kind)
     }
 
-    /// It never changes. A root has none.
+    /// A root has none.
     pub fn parent(self) -> Option<Node<'a, L>> {
-        self.look(Fact::Existence, |node| node.parent().map(|parent| self.way.node(parent)))
+        self.look(Fact::Parent, |node| node.parent().map(|parent| self.way.node(parent)))
     }
 
     /// The children that are nodes.

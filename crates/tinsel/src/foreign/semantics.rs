@@ -6,8 +6,7 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use rowan::{GreenNodeData, Language, NodeOrToken, TextRange, TextSize};
 use tinsel_engine::{
-    Change, Component, Context, Invalidation, Kind, Label, Outcome, Part, Readers, Semantics, Slot,
-    Trouble,
+    Aspects, Component, Context, Kind, Label, Outcome, Part, Semantics, Slot, Trouble,
 };
 use tinsel_rules::{Limits, Value};
 
@@ -21,6 +20,7 @@ use crate::externs::contain;
 pub(super) enum Fact {
     /// What never changes while the node lives. For a host's query, that it does live.
     Existence,
+    Parent,
     ChildNodes,
     Tokens(Label),
     /// Anything at or below the node.
@@ -29,22 +29,21 @@ pub(super) enum Fact {
     Position,
 }
 
-const FACTS: u64 = 1 << 32;
-/// Observed by a host's query: the attribute in the low half.
-pub(super) const OBSERVED: u64 = 2 << 32;
+// An attribute's slot is its index. The others are never memoized, only observed by a host's query.
+const ROOT: Slot = Slot(1 << u32::BITS);
+const PARENT: Slot = Slot(ROOT.0 + 1);
+const VERSION: Slot = Slot(ROOT.0 + 2);
+/// Plus the index of the attribute.
+pub(super) const OBSERVED: u64 = 2 << u32::BITS;
 
 impl Fact {
+    /// What a host's query observes in its place.
     pub(super) fn slot(self) -> Slot {
-        Slot(
-            FACTS
-                | match self {
-                    Fact::Tokens(label) => u64::from(label.0),
-                    Fact::Existence => 1 << 16,
-                    Fact::ChildNodes => 2 << 16,
-                    Fact::Subtree => 3 << 16,
-                    Fact::Position => 4 << 16,
-                },
-        )
+        match self {
+            Fact::Existence => ROOT,
+            Fact::Parent => PARENT,
+            _ => VERSION,
+        }
     }
 }
 
@@ -72,8 +71,11 @@ impl Access for Inside<'_, '_, '_> {
         let Some(node) = context.forest().get(node) else { return };
         match fact {
             Fact::Existence => {}
-            Fact::Position => context.depend(node.root(), Fact::Subtree.slot(), None),
-            _ => context.depend(node, fact.slot(), None),
+            Fact::Parent => _ = context.parent(node),
+            Fact::ChildNodes => context.look(node, Aspects::NODES),
+            Fact::Tokens(label) => context.look(node, Aspects::label(label)),
+            Fact::Subtree => context.look(node, Aspects::TEXT),
+            Fact::Position => context.look(node.document(), Aspects::TEXT),
         }
         look(node);
     }
@@ -86,7 +88,7 @@ impl Access for Inside<'_, '_, '_> {
     ) -> Result<Value, Error> {
         let mut context = self.context.borrow_mut();
         let found = context.forest().get(node).ok_or(Error::RemovedNode)?;
-        let Outcome { value, trouble } = context.read(found, slot, argument.as_ref(), Readers::Any);
+        let Outcome { value, trouble } = context.read(found, slot, argument.as_ref());
         let Some(trouble) = trouble else { return Ok(value) };
         self.stuck.borrow_mut().get_or_insert_with(|| match *trouble {
             Trouble::Waits(_) => Trouble::Waits(tinsel_engine::Key { node, slot, argument }).into(),
@@ -100,7 +102,7 @@ impl Access for Inside<'_, '_, '_> {
     }
 
     fn db(&self) -> &dyn salsa::Database {
-        self.context.borrow().db()
+        self.context.borrow_mut().db()
     }
 }
 
@@ -114,7 +116,7 @@ impl<L: Language + 'static> Foreign<L> {
         argument: Option<&Value>,
     ) -> Value {
         let name = |slot: Slot| &self.rules.definitions[slot.0 as usize].name;
-        let mut outcome = context.read(node, slot, argument, Readers::Any);
+        let mut outcome = context.read(node, slot, argument);
         let mut path = rustc_hash::FxHashSet::default();
         let message = loop {
             match outcome.trouble.as_deref() {
@@ -127,7 +129,7 @@ impl<L: Language + 'static> Foreign<L> {
                             next.range()
                         );
                     }
-                    outcome = context.read(next, key.slot, key.argument.as_ref(), Readers::Any);
+                    outcome = context.read(next, key.slot, key.argument.as_ref());
                 }
                 Some(_) => {
                     break format!("`{}` waits on an iteration that does not converge", name(slot));
@@ -192,10 +194,6 @@ impl<L: Language + 'static> Semantics for Foreign<L> {
         false
     }
 
-    fn is_element(&self, _: tinsel_engine::Node<'_>) -> bool {
-        false
-    }
-
     fn compute<'a>(
         &self,
         context: &mut Context<'a, '_>,
@@ -203,10 +201,14 @@ impl<L: Language + 'static> Semantics for Foreign<L> {
         slot: Slot,
         argument: Option<&Value>,
     ) -> Outcome {
-        match slot.0 {
-            OBSERVED.. => self.settle(context, node, Slot(slot.0 - OBSERVED), argument).into(),
-            _ if slot == Fact::Existence.slot() => Value::Node(node.root().id().into()).into(),
-            FACTS.. => Value::Int(node.version().into()).into(),
+        let reference = |node: tinsel_engine::Node<'_>| Value::Node(node.id().into());
+        match slot {
+            Slot(OBSERVED..) => {
+                self.settle(context, node, Slot(slot.0 - OBSERVED), argument).into()
+            }
+            ROOT => reference(node.root()).into(),
+            PARENT => Value::option(node.parent().map(reference)).into(),
+            VERSION => Value::Int(node.version().into()).into(),
             _ => self.run(context, node, slot, argument),
         }
     }
@@ -218,21 +220,6 @@ impl<L: Language + 'static> Semantics for Foreign<L> {
     /// Nothing tells what a closure reads, so any attribute may lie between two circular ones.
     fn component(&self, _: Slot) -> Option<Component> {
         self.rules.definitions.iter().any(|it| it.bottom.is_some()).then_some(Component(0))
-    }
-
-    fn invalidate(&self, change: &Change, invalidation: &mut Invalidation<'_>) {
-        let Some(node) = invalidation.forest().get(change.node).filter(|node| !node.is_document())
-        else {
-            return;
-        };
-        let is_stale = |slot: Slot| {
-            (change.reshaped && slot == Fact::ChildNodes.slot())
-                || change.labels.iter().any(|&label| slot == Fact::Tokens(label).slot())
-        };
-        invalidation.touch(node, is_stale, node.parent().unwrap_or(node));
-        for above in node.ancestors() {
-            invalidation.touch(above, |slot| slot == Fact::Subtree.slot(), above);
-        }
     }
 
     fn limits(&self) -> &Limits {

@@ -5,14 +5,13 @@ use std::sync::atomic::Ordering::Relaxed;
 
 use rowan::{GreenNode, Language, SyntaxNode, TextSize};
 use salsa::Database;
-use tinsel_engine::{Kind, Slot, Store, TextEdit, Tuning};
+use tinsel_engine::{Edits, Kind, Replacement, Slot, Store, Tuning};
 use tinsel_rules::{Limits, Value};
 
 use super::node::{Access, Way};
 use super::semantics::{Fact, Foreign, OBSERVED};
 use super::{Node, NodeId, Rules};
 use crate::Error;
-use crate::documents::narrow;
 
 /// Names a tree through all its updates, until it is closed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, salsa::SalsaValue)]
@@ -56,7 +55,7 @@ impl<L: Language + 'static> Trees<L> {
         TreeId(self.store.open(db, self.semantics.clone(), "", root(&syntax.green().into_owned())))
     }
 
-    /// Replaces a tree. A node keeps its [`NodeId`] and its values if its kind and its parent stay.
+    /// Replaces a tree. A node whose text is left alone keeps its [`NodeId`] and its values.
     /// The new tree need share no green node with the old.
     pub fn update(
         &self,
@@ -65,9 +64,11 @@ impl<L: Language + 'static> Trees<L> {
         syntax: &SyntaxNode<L>,
     ) -> Result<(), Error> {
         let (old, new) = (self.root(db, id)?.syntax().to_string(), syntax.to_string());
-        let (deleted, inserted) = narrow(0, &old, &new);
-        let edit = TextEdit { deleted, inserted: TextSize::of(inserted) };
-        self.store.update(db, id.0, root(&syntax.green().into_owned()), edit);
+        let replacements = Way::Outside(self, db).look(id.0, Fact::Existence, |document| {
+            Replacement::between(document, TextSize::new(0), &old, &new)
+        });
+        let edits = Edits::new(&replacements.unwrap_or_default());
+        self.store.update(db, id.0, root(&syntax.green().into_owned()), &edits);
         Ok(())
     }
 
@@ -80,14 +81,18 @@ impl<L: Language + 'static> Trees<L> {
 
     /// The root of an open tree.
     pub fn root<'a>(&'a self, db: &'a dyn Database, id: TreeId) -> Result<Node<'a, L>, Error> {
-        let way = Way::Outside(self, db);
+        let way = self.way(db)?;
         way.look(id.0, Fact::Existence, |document| way.node(document.root()))
             .ok_or(Error::ClosedDocument)
     }
 
     /// Finds a node again after updates.
     pub fn node<'a>(&'a self, db: &'a dyn Database, id: NodeId) -> Result<Node<'a, L>, Error> {
-        Way::Outside(self, db).find(id)
+        self.way(db)?.find(id)
+    }
+
+    fn way<'a>(&'a self, db: &'a dyn Database) -> Result<Way<'a, L>, Error> {
+        if self.store.is_of(db) { Ok(Way::Outside(self, db)) } else { Err(Error::WrongDatabase) }
     }
 
     /// How often a closure has run in all.
@@ -104,7 +109,7 @@ impl<L: Language + 'static> Access for (&Trees<L>, &dyn Database) {
         look: &mut dyn FnMut(tinsel_engine::Node<'_>),
     ) {
         let &(trees, db) = self;
-        if Store::is_observed() {
+        if Store::is_observed(db) {
             trees.store.observe(db, node, fact.slot(), None);
         }
         trees.store.read(db).forest().get(node).map(look);
@@ -117,7 +122,7 @@ impl<L: Language + 'static> Access for (&Trees<L>, &dyn Database) {
         argument: Option<Value>,
     ) -> Result<Value, Error> {
         let &(trees, db) = self;
-        if Store::is_observed() {
+        if Store::is_observed(db) {
             return Ok(trees
                 .store
                 .observe(db, node, Slot(slot.0 + OBSERVED), argument)

@@ -138,11 +138,11 @@ impl Session<'_> {
 
 /// Makes small documents take the paths of large ones, and of long sessions.
 fn tuning(seed: u64) -> Tuning {
+    let checked = Tuning { checks_invariants: true, ..Tuning::default() };
     match seed % 4 {
-        0 => Tuning::default(),
-        1 => Tuning { large: 0, ..Tuning::default() },
-        2 => Tuning { large: 0, garbage: 0, iteration_depth: 200 },
-        _ => Tuning { large: 0, garbage: 64, iteration_depth: 3 },
+        0 | 1 => checked,
+        2 => Tuning { garbage: 0, ..checked },
+        _ => Tuning { garbage: 64, iteration_depth: 3, ..checked },
     }
 }
 

@@ -45,7 +45,10 @@ impl Observed {
         };
         let mut db = Db { storage: salsa::Storage::new(Some(Box::new(count))) };
         let documents = Documents::new(&db);
-        Observed { id: documents.open(&mut db, language, "input", text), db, documents, events }
+        let id = documents.open(&mut db, language, "input", text);
+        // Setting up has run queries of its own.
+        events[0].store(0, Relaxed);
+        Observed { id, db, documents, events }
     }
 
     fn ask(&self, ask: impl FnOnce(tinsel::Document<'_>)) -> Events {

@@ -1,0 +1,164 @@
+//! Finds the old nodes whose text is unchanged, and that the new tree has in the same place.
+//!
+//! Such a node is *anchored*: it lives on, whatever has become of its ancestors. Both trees are walked
+//! in step from left to right. Two nodes that have the same kind and range are a pair; otherwise the
+//! larger is opened. A pair that shares its green node is not entered, so the walk costs about what the
+//! parser has built anew.
+
+use rowan::{GreenNodeData, TextRange, TextSize};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::address;
+use crate::edits::Side;
+use crate::forest::{Entry, NodeIndex};
+use crate::{Edits, Kind, Node, Part, Root};
+
+#[derive(Clone, Copy)]
+pub(super) struct Anchor {
+    pub(super) node: NodeIndex,
+    /// The node or document whose child it was.
+    pub(super) parent: NodeIndex,
+    /// In the old text.
+    pub(super) start: TextSize,
+}
+
+#[derive(Default)]
+pub(super) struct Anchors {
+    /// By the address and the start of the new green node, since a tree may hold one twice.
+    by_place: FxHashMap<(usize, TextSize), Anchor>,
+    nodes: FxHashSet<NodeIndex>,
+}
+
+/// A node or run of the new tree.
+#[derive(Clone, Copy)]
+struct New<'g> {
+    green: &'g GreenNodeData,
+    kind: Kind,
+    is_run: bool,
+    range: TextRange,
+}
+
+struct Walk<'a, 'g> {
+    document: Node<'a>,
+    edits: &'a Edits,
+    /// What is still to come of each tree, the leftmost last. Empty nodes are left out, since their
+    /// place does not tell them apart.
+    old: Vec<Anchor>,
+    new: Vec<New<'g>>,
+    parts: Vec<(TextSize, Part<'g>)>,
+}
+
+impl Anchors {
+    pub(super) fn find(
+        document: Node<'_>,
+        (start, kind, green): Root<'_>,
+        edits: &Edits,
+    ) -> Anchors {
+        let root =
+            New { green, kind, is_run: false, range: TextRange::at(start, green.text_len()) };
+        let mut walk =
+            Walk { document, edits, old: Vec::new(), new: vec![root], parts: Vec::new() };
+        walk.open_old(Anchor { node: document.index, parent: document.index, start: 0.into() });
+        let mut anchors = Anchors::default();
+        while let Some((old, new)) = walk.next_pair() {
+            anchors.by_place.insert((address(new.green), new.range.start()), old);
+            anchors.nodes.insert(old.node);
+            if !walk.is_shared(old, new) {
+                walk.open_old(old);
+                walk.open_new(new);
+            }
+        }
+        anchors
+    }
+
+    #[inline]
+    pub(super) fn at(&self, green: &GreenNodeData, start: TextSize) -> Option<Anchor> {
+        self.by_place.get(&(address(green), start)).copied()
+    }
+
+    pub(super) fn has(&self, node: NodeIndex) -> bool {
+        self.nodes.contains(&node)
+    }
+}
+
+impl<'g> Walk<'_, 'g> {
+    fn next_pair(&mut self) -> Option<(Anchor, New<'g>)> {
+        loop {
+            let (&old, &new) = self.old.last().zip(self.new.last())?;
+            let node = self.document.forest.node(old.node);
+            let range = self.edits.unchanged(Side::Old, TextRange::at(old.start, node.len()));
+            let opens_old = match (range, self.edits.unchanged(Side::New, new.range)) {
+                (None, _) => true,
+                (_, None) => false,
+                (Some(range), _) if range.end() <= new.range.start() => {
+                    self.old.pop();
+                    continue;
+                }
+                (Some(range), _) if new.range.end() <= range.start() => {
+                    self.new.pop();
+                    continue;
+                }
+                (Some(range), _) if range != new.range => range.len() >= new.range.len(),
+                _ if (node.kind(), node.is_run()) != (new.kind, new.is_run) => {
+                    node.is_run() || !self.wraps(new, node.kind())
+                }
+                // A run has no identity of its own, so it is kept only whole.
+                _ if new.is_run && !self.is_shared(old, new) => true,
+                _ => return self.old.pop().zip(self.new.pop()),
+            };
+            if opens_old {
+                self.old.pop();
+                self.open_old(old);
+            } else {
+                self.new.pop();
+                self.open_new(new);
+            }
+        }
+    }
+
+    fn is_shared(&self, old: Anchor, new: New<'_>) -> bool {
+        self.document.forest.data(old.node).green.as_deref().map(address)
+            == Some(address(new.green))
+    }
+
+    fn open_old(&mut self, Anchor { node, parent, start }: Anchor) {
+        let (forest, edits) = (self.document.forest, self.edits);
+        let parent = if forest.node(node).is_run() { parent } else { node };
+        let anchor = |entry: &Entry| {
+            let range = TextRange::at(start + entry.offset(), forest.node(entry.node()?).len());
+            let is_wanted = !range.is_empty() && edits.keeps_some(Side::Old, range);
+            is_wanted.then_some(Anchor { node: entry.node()?, parent, start: range.start() })
+        };
+        self.old.extend(forest.data(node).entries.iter().rev().filter_map(anchor));
+    }
+
+    fn open_new(&mut self, new: New<'g>) {
+        let edits = self.edits;
+        self.list_parts(new);
+        let children = self.parts.iter().rev().filter_map(|&part| child(new, part));
+        self.new.extend(children.filter(|child| edits.keeps_some(Side::New, child.range)));
+    }
+
+    fn list_parts(&mut self, new: New<'g>) {
+        self.parts.clear();
+        self.document.semantics().parts(new.green, new.is_run.then_some(new.kind), &mut self.parts);
+    }
+
+    /// Whether a node of this kind lies below `new`, and has all its text.
+    fn wraps(&mut self, mut new: New<'g>, kind: Kind) -> bool {
+        while new.is_run || new.kind != kind {
+            self.list_parts(new);
+            let mut children = self.parts.iter().filter_map(|&part| child(new, part));
+            let Some(only) = children.find(|child| child.range == new.range) else { return false };
+            new = only;
+        }
+        true
+    }
+}
+
+fn child<'g>(parent: New<'g>, (offset, part): (TextSize, Part<'g>)) -> Option<New<'g>> {
+    let (Part::Node(_, kind, green) | Part::Run(kind, green)) = part else { return None };
+    let range = TextRange::at(parent.range.start() + offset, green.text_len());
+    let is_run = matches!(part, Part::Run(..));
+    (!range.is_empty()).then_some(New { green, kind, is_run, range })
+}

@@ -4,7 +4,7 @@
 use regex_syntax::hir::{Hir, HirKind};
 use tinsel::ide::{self, Category};
 use tinsel::{Language, Workspace};
-use tinsel_syntax::spec::Pattern;
+use tinsel_syntax::spec::{Pattern, Token};
 
 use super::sample;
 
@@ -52,7 +52,10 @@ impl Lexicon {
             let mut tokens = ide::highlights(workspace.document(id).ok()?, 0..text.len());
             tokens.next().filter(|(range, _)| range.len() == text.len()).map(|(_, it)| it)
         };
-        let forms = spec.tokens.iter().flat_map(|token| Form::all(&token.pattern));
+        // A soft pattern, such as the text of a template, would match in all the wrong places.
+        let is_plain =
+            |token: &&Token| !token.is_soft || matches!(token.pattern, Pattern::Literal(_));
+        let forms = spec.tokens.iter().filter(is_plain).flat_map(|token| Form::all(&token.pattern));
         let entries = Vec::from_iter(forms.filter_map(|form| {
             let category = match (category_of(&form.sample())?, &form) {
                 // A soft keyword is a name where it stands alone, and only the server can tell.

@@ -133,3 +133,19 @@ fn grammar_files_have_an_extension() {
     assert_eq!(extension.textmate["scopeName"], "source.ag");
     assert_eq!(extension.configuration["comments"]["lineComment"], "//");
 }
+
+#[test]
+fn soft_tokens_are_left_to_the_server() {
+    let grammar = r#"
+        token REGEX = /\/[a-z]+\//; soft REGEX, "match";
+        G = ("match" ID | ID "/" REGEX | "end")*;
+    "#;
+    check_colours(
+        grammar,
+        expect![[r#"
+        keyword.control.g  (?:end)(?![\w\-])
+        variable.other.g  [a-z][\w\-]*
+        keyword.operator.g  (?:/)
+    "#]],
+    );
+}

@@ -7,8 +7,10 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, bail};
 use clap::ValueHint;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
+use tinsel::project::{Disk, Options, Project};
 use tinsel::{Error, Language, Limits, Picture, Source, Strategy};
 
+use crate::project::ProjectArgs;
 use crate::report::Report;
 use crate::{program, terminal};
 
@@ -119,7 +121,7 @@ impl<const IS_REQUIRED: bool> clap::FromArgMatches for GrammarFile<IS_REQUIRED> 
 pub(crate) struct Encoding {
     /// The encoding of files that have no byte-order mark
     #[arg(long = "encoding", value_name = "NAME", value_parser = known_encoding)]
-    label: Option<String>,
+    pub(crate) label: Option<String>,
 }
 
 impl Encoding {
@@ -193,25 +195,36 @@ pub(crate) struct InputArgs {
 }
 
 impl InputArgs {
-    /// The input, then the further documents, each once.
-    pub(crate) fn read(&self, encoding: &Encoding) -> anyhow::Result<Vec<Source>> {
-        let mut sources = vec![match (&self.input, &self.text) {
-            (Some(path), None) => encoding.read(path)?,
-            (None, Some(text)) => inline(text)?,
+    /// Their project, and the input followed by the further documents, each once.
+    pub(crate) fn read(
+        &self,
+        language: &Language,
+        project: &ProjectArgs,
+        encoding: &Encoding,
+    ) -> anyhow::Result<(Project, Vec<Source>)> {
+        let is_stdin = |path: &&PathBuf| path.as_os_str() == STDIN;
+        let mut sources = match (&self.input, &self.text) {
+            (Some(path), None) if is_stdin(&path) => vec![encoding.read(path)?],
+            (Some(_), None) => Vec::new(),
+            (None, Some(text)) => vec![inline(text)?],
             (Some(path), Some(_)) => bail!("both {} and `-e` are given as input", path.display()),
             (None, None) => bail!("no input is given: name a file, `-` or `-e TEXT`"),
-        }];
-        let mut seen: std::collections::HashSet<_> = self.input.iter().map(identity).collect();
-        for path in self.with.iter().filter(|path| seen.insert(identity(path))) {
-            sources.push(encoding.read(path)?);
+        };
+        let files = self.input.iter().chain(&self.with).filter(|it| !is_stdin(it));
+        if let Some(folder) = files.clone().find(|it| it.is_dir()) {
+            bail!("cannot read {}: it is a folder", folder.display());
         }
-        Ok(sources)
+        let options = project.options(encoding);
+        let options = if sources.is_empty() { options } else { options.near(".") };
+        let project = Project::new(language, Disk, files.fold(options, Options::input))?;
+        for name in project.members() {
+            sources.push(project.read(name)?);
+        }
+        if self.with.iter().any(|it| is_stdin(&it)) && !self.input.iter().any(|it| is_stdin(&it)) {
+            sources.push(encoding.read(STDIN.as_ref())?);
+        }
+        Ok((project, sources))
     }
-}
-
-/// The same for `a.lua`, `./a.lua` and the absolute path.
-pub(crate) fn identity(path: impl AsRef<Path>) -> PathBuf {
-    std::path::absolute(&path).unwrap_or_else(|_| path.as_ref().to_owned())
 }
 
 /// A misspelt name would silently choose nothing.

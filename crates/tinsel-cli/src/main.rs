@@ -6,10 +6,10 @@
 mod args;
 mod commands;
 mod program;
+mod project;
 mod report;
 mod status;
 mod terminal;
-mod walk;
 
 use std::process::ExitCode;
 

@@ -5,7 +5,7 @@ mod github;
 mod places;
 mod sarif;
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::fmt::{self, Write};
 
 use annotate_snippets::{Group, Level, Renderer};
@@ -32,6 +32,17 @@ impl Report {
     pub(crate) fn new(diagnostics: Vec<Diagnostic>, sources: &[Source]) -> Report {
         let sources = if diagnostics.is_empty() { Vec::new() } else { sources.to_vec() };
         Report { diagnostics, sources }
+    }
+
+    /// Asks once for the text of each file that a diagnostic points into.
+    pub(crate) fn with_texts(
+        diagnostics: Vec<Diagnostic>,
+        text: impl Fn(&str) -> Option<Source>,
+    ) -> Report {
+        let notes = diagnostics.iter().flat_map(|it| &it.notes).map(|it| &it.location);
+        let places = diagnostics.iter().map(|it| &it.location).chain(notes);
+        let files = HashSet::<&str>::from_iter(places.map(|it| &*it.file));
+        Report { sources: files.into_iter().filter_map(text).collect(), diagnostics }
     }
 
     /// Any other error than mistakes in a grammar is given back.

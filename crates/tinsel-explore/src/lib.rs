@@ -14,7 +14,8 @@ use std::net::{Ipv4Addr, SocketAddr, TcpListener};
 use std::time::Duration;
 
 use parking_lot::Mutex;
-use tinsel::{Language, Source};
+use tinsel::Source;
+use tinsel::project::Project;
 
 use crate::session::Session;
 
@@ -30,10 +31,10 @@ pub struct Explorer {
 
 impl Explorer {
     /// Opens the inputs, of which the page shows the first. Port 0 means any that is free.
-    pub fn bind(language: Language, inputs: &[Source], port: u16) -> io::Result<Explorer> {
+    pub fn bind(project: &Project, inputs: &[Source], port: u16) -> io::Result<Explorer> {
         let listener = TcpListener::bind((Ipv4Addr::LOCALHOST, port))?;
         let address = listener.local_addr()?;
-        Ok(Explorer { listener, address, session: Mutex::new(Session::new(language, inputs)) })
+        Ok(Explorer { listener, address, session: Mutex::new(Session::new(project, inputs)) })
     }
 
     pub fn address(&self) -> SocketAddr {

@@ -13,7 +13,8 @@ use std::time::Instant;
 use serde::Deserialize;
 use serde_json::{Value, json};
 use tinsel::ide::{self, Category};
-use tinsel::{Diagnostic, Language, Location, Node, NodeId, RuleRun, Source, View, Workspace};
+use tinsel::project::{self, Project, Role, Roster};
+use tinsel::{Diagnostic, Location, Node, NodeId, RuleRun, Source, View};
 
 use self::file::{Content, File, Point};
 use self::grammar::Grammar;
@@ -29,7 +30,8 @@ pub(crate) struct Session {
     /// The inputs, then the grammar's files. The page names them by index.
     files: Vec<File>,
     grammar: Grammar,
-    workspace: Workspace,
+    /// The inputs are its buffers.
+    open: project::Session,
     handles: Handles,
     /// Counts edits, so that a second tab cannot apply one to a text that it has not seen.
     version: u64,
@@ -61,27 +63,19 @@ pub(crate) struct Save {
 }
 
 impl Session {
-    pub(crate) fn new(language: Language, inputs: &[Source]) -> Session {
-        let mut workspace = Workspace::new();
-        let mut open =
-            |it: &Source| Content::Input(workspace.open(&language, it.path(), it.text()));
-        let mut files: Vec<_> = inputs.iter().map(|it| File::new(it, open(it))).collect();
+    pub(crate) fn new(project: &Project, inputs: &[Source]) -> Session {
+        let (open, language) = (project.session(inputs), project.language().clone());
+        let file = |it: &Source| Some(File::new(it, Content::Input(open.find(it.path())?)));
+        let mut files: Vec<_> = inputs.iter().filter_map(file).collect();
         files.extend(
             language.sources().iter().map(|it| File::new(it, Content::Grammar(it.clone()))),
         );
         let (handles, recomputed) = Default::default();
-        Session {
-            files,
-            grammar: Grammar::new(language),
-            workspace,
-            handles,
-            version: 0,
-            recomputed,
-        }
+        Session { files, grammar: Grammar::new(language), open, handles, version: 0, recomputed }
     }
 
     pub(crate) fn describe(&mut self) -> Value {
-        let view = self.workspace.view();
+        let view = self.open.workspace().view();
         let files = self.files.iter().map(|file| {
             let text = file.text(view);
             json!({
@@ -97,11 +91,11 @@ impl Session {
     pub(crate) fn edit(&mut self, edit: &Edit) -> Result<Value, Refusal> {
         self.check_version(edit.version)?;
         let start = Instant::now();
-        let (view, file) = (self.workspace.view(), self.file(edit.file)?);
+        let (view, file) = (self.open.workspace().view(), self.file(edit.file)?);
         let (from, to) = (file.offset(view, edit.from), file.offset(view, edit.to));
         let (range, text) = (from.min(to)..from.max(to), edit.text.replace('\n', file.line_break));
         match &mut self.files[edit.file].content {
-            Content::Input(id) => _ = self.workspace.edit(*id, range, &text)?,
+            Content::Input(id) => _ = self.open.edit(*id, range, &text)?,
             Content::Grammar(source) => {
                 let mut edited = source.text().to_owned();
                 edited.replace_range(range, &text);
@@ -114,31 +108,40 @@ impl Session {
         Ok(self.report(Some((start, edit))))
     }
 
-    /// A workspace keeps every language that it has seen, so the inputs move to a fresh one.
     fn reload(&mut self) {
         let sources = self.files.iter().filter_map(File::grammar_source);
         if !self.grammar.reload(&Vec::from_iter(sources.cloned())) {
             return;
         }
-        let old = std::mem::take(&mut self.workspace);
-        for file in self.files.iter_mut().filter(|file| file.grammar_source().is_none()) {
-            let id =
-                self.workspace.open(&self.grammar.language, &file.path, &file.text(old.view()));
-            file.content = Content::Input(id);
+        self.open.set_language(&self.grammar.language);
+        for file in &mut self.files {
+            if let (Content::Input(id), Some(new)) = (&mut file.content, self.open.find(&file.path))
+            {
+                *id = new;
+            }
         }
     }
 
     /// Rules run only on demand. So what an edit recomputes is what it takes to bring up to date
     /// the diagnostics, the roots' attributes, and those in view.
     fn report(&mut self, edit: Option<(Instant, &Edit)>) -> Value {
-        let view = self.workspace.view();
+        let before = self.open.workspace().view().rules_run();
+        loop {
+            let report = self.report_since(before, edit);
+            if !self.open.load_imports() {
+                return report;
+            }
+        }
+    }
+
+    fn report_since(&mut self, before: u64, edit: Option<(Instant, &Edit)>) -> Value {
+        let view = self.open.workspace().view();
         let watched = edit.and_then(|(_, edit)| self.handles.node(view, edit.watched?));
         let is_incremental =
             edit.is_some_and(|it| self.files[it.1.file].grammar_source().is_none());
-        let before = view.rules_run();
         let (found, runs) = match is_incremental {
-            true => view.record_rules(|| evaluate(view, watched)),
-            false => (evaluate(view, watched), Vec::new()),
+            true => view.record_rules(|| evaluate(view, self.open.roster(), watched)),
+            false => (evaluate(view, self.open.roster(), watched), Vec::new()),
         };
         let cost = edit.map(|(start, _)| {
             json!({ "ms": start.elapsed().as_secs_f64() * 1e3, "rules": view.rules_run() - before })
@@ -176,7 +179,7 @@ impl Session {
     }
 
     pub(crate) fn highlights(&self, lines: &Lines) -> Result<Value, Refusal> {
-        let (view, file) = (self.workspace.view(), self.file(lines.file)?);
+        let (view, file) = (self.open.workspace().view(), self.file(lines.file)?);
         let start = file.offset(view, Point(lines.first, 0));
         let range = start..file.offset(view, Point(lines.last.saturating_add(1), 0));
         let found: Vec<_> = match file.content {
@@ -197,7 +200,7 @@ impl Session {
     /// Writes the files that differ, and gives why any was not written.
     pub(crate) fn save(&mut self, save: &Save) -> Result<Value, Refusal> {
         self.check_version(save.version)?;
-        let view = self.workspace.view();
+        let view = self.open.workspace().view();
         let failures = self.files.iter_mut().enumerate().filter_map(|(index, file)| {
             let why = file.save(file.text(view)).err()?;
             Some(json!({ "file": index, "message": format!("{} is not saved: {why}", file.path) }))
@@ -216,14 +219,18 @@ impl Session {
     }
 
     fn place(&self, location: &Location) -> Value {
-        let index = self.files.iter().position(|file| file.path == *location.file).unwrap_or(0);
-        let point = |offset| self.files[index].point(self.workspace.view(), offset);
+        let Some(index) = self.files.iter().position(|file| file.path == *location.file) else {
+            // A library has no pane.
+            return json!({ "file": 0, "from": Point::default(), "to": Point::default() });
+        };
+        let point = |offset| self.files[index].point(self.open.workspace().view(), offset);
         json!({ "file": index, "from": point(location.range.start), "to": point(location.range.end) })
     }
 }
 
-fn evaluate(view: View<'_>, watched: Option<Node<'_>>) -> Vec<Diagnostic> {
-    let documents = view.documents();
+fn evaluate(view: View<'_>, roster: &Roster, watched: Option<Node<'_>>) -> Vec<Diagnostic> {
+    let members = roster.iter().filter(|&(.., role)| role == Role::Member);
+    let documents = Vec::from_iter(members.filter_map(|(_, id, _)| view.document(id).ok()));
     let diagnostics = documents.iter().flat_map(|document| document.diagnostics()).collect();
     for node in documents.iter().map(|document| document.root()).chain(watched) {
         node.attributes().for_each(|attribute| _ = node.value(attribute.name));

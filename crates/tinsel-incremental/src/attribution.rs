@@ -16,6 +16,7 @@ use tinsel_rules::{Failure, FaultKind, Limits, NodeRef, Program, Value};
 use tinsel_syntax::{Parser, RunContext};
 use typed_index_collections::TiVec;
 
+use crate::directory::Directory;
 use crate::reader::Reader;
 use crate::task::Task;
 
@@ -69,6 +70,7 @@ impl Activity {
 pub(crate) struct Attribution {
     pub(crate) compiled: Compiled,
     pub(crate) activity: Arc<Activity>,
+    pub(crate) directory: Arc<Directory>,
     /// The productions that some collection is `within`.
     scopes: Vec<ProductionId>,
     /// Whether any production forwards.
@@ -104,7 +106,11 @@ pub(crate) fn limit_fault(node: Node<'_>, rule: RuleId, message: String) -> Trou
 }
 
 impl Attribution {
-    pub(crate) fn new(compiled: Compiled, activity: Arc<Activity>) -> Attribution {
+    pub(crate) fn new(
+        compiled: Compiled,
+        activity: Arc<Activity>,
+        directory: Arc<Directory>,
+    ) -> Attribution {
         let (program, grammar) = (&compiled.program, compiled.program.grammar());
         let scopes = grammar.attributes.iter().flat_map(|it| it.within.iter().copied()).collect();
         let forwards = grammar.productions.iter().any(|production| production.forward.is_some());
@@ -118,7 +124,7 @@ impl Attribution {
                 forced_from_above[symbol] = true;
             }
         }
-        Attribution { compiled, activity, scopes, forwards, forced_from_above }
+        Attribution { compiled, activity, directory, scopes, forwards, forced_from_above }
     }
 
     /// The language of a node in a store that holds only grammars' documents.
@@ -164,8 +170,8 @@ impl Attribution {
         }
     }
 
-    pub(crate) fn is_same_language(&self, node: Node<'_>) -> bool {
-        Arc::ptr_eq(&self.compiled.program, &Attribution::of(node).compiled.program)
+    pub(crate) fn is_same(&self, other: &Attribution) -> bool {
+        Arc::ptr_eq(&self.compiled.program, &other.compiled.program)
     }
 }
 
@@ -236,7 +242,9 @@ impl Semantics for Attribution {
 
     fn root_replaced(&self, document: Node<'_>, signals: &mut Signals<'_>) {
         let workspace = document.workspace();
-        signals.send(workspace, Task::Roots.slot(), None);
+        if !self.directory.is_library(document.path()) {
+            signals.send(workspace, Task::Roots.slot(), None);
+        }
         signals.send(workspace, Task::RootAt.slot(), Some(&Value::string(document.path())));
     }
 

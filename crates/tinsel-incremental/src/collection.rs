@@ -24,7 +24,11 @@ impl<'a> Reader<'_, 'a, '_> {
     pub(crate) fn scopes(&mut self, target: Node<'a>, collection: AttributeId) -> Vec<Node<'a>> {
         match meaning::scope(self, target, collection) {
             Scope::Subtree(scope) => vec![scope],
-            Scope::Members => self.members(),
+            Scope::Members => {
+                let is_library = self.language.directory.is_library(target.path());
+                let library = is_library.then(|| self.root(target));
+                self.members().into_iter().chain(library).collect()
+            }
         }
     }
 

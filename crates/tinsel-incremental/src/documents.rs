@@ -12,6 +12,7 @@ use tinsel_rules::resolve_path;
 use tinsel_syntax::{Parse, Parser};
 
 use crate::attribution::{Activity, Attribution, Compiled, RuleRun, kind};
+use crate::directory::Directory;
 
 /// A handle, cheap to clone. A document is named by its node in the engine.
 #[derive(Clone)]
@@ -25,6 +26,7 @@ struct Shared {
     parses: RwLock<FxHashMap<NodeId, (Parse, Arc<Parser>)>>,
     languages: Mutex<Vec<Weak<Attribution>>>,
     activity: Arc<Activity>,
+    directory: Arc<Directory>,
 }
 
 fn root<'p>(parser: &Parser, parse: &'p Parse) -> Root<'p> {
@@ -52,14 +54,21 @@ impl Documents {
         Documents { store: Store::new(db, tuning), shared: Arc::default() }
     }
 
+    pub(crate) fn directory(&self) -> &Directory {
+        &self.shared.directory
+    }
+
     fn language(&self, compiled: &Compiled) -> Arc<Attribution> {
         let mut languages = self.shared.languages.lock();
         languages.retain(|language| language.strong_count() > 0);
         let mut known = languages.iter().filter_map(Weak::upgrade);
         let same = known.find(|known| Arc::ptr_eq(&known.compiled.program, &compiled.program));
         same.unwrap_or_else(|| {
-            let language =
-                Arc::new(Attribution::new(compiled.clone(), Arc::clone(&self.shared.activity)));
+            let language = Arc::new(Attribution::new(
+                compiled.clone(),
+                Arc::clone(&self.shared.activity),
+                Arc::clone(&self.shared.directory),
+            ));
             languages.push(Arc::downgrade(&language));
             language
         })

@@ -70,11 +70,6 @@ impl<'a> Reader<'_, 'a, '_> {
             self.gather(node, child, of, fold)
         }
     }
-
-    fn roots_from(&self, path: &str) -> impl Iterator<Item = Node<'a>> {
-        let documents = self.context.forest().documents_from(path);
-        documents.filter(|document| self.language.is_same_language(*document)).map(Node::root)
-    }
 }
 
 impl<'r, 'a> Tree<'r> for Reader<'r, 'a, '_> {
@@ -169,14 +164,13 @@ impl<'r, 'a> Tree<'r> for Reader<'r, 'a, '_> {
     }
 
     fn document_at(&mut self, path: &str) -> Option<Node<'a>> {
-        let workspace = self.context.forest().workspace();
-        self.context.depend(workspace, Task::RootAt.slot(), Some(&Value::string(path)));
-        self.roots_from(path).next().filter(|root| root.path() == path)
+        let language = self.language;
+        self.root_at(path, |it| language.is_same(it))
     }
 
     fn members(&mut self) -> Vec<Node<'a>> {
-        self.context.depend(self.context.forest().workspace(), Task::Roots.slot(), None);
-        self.roots_from("").collect()
+        let language = self.language;
+        self.member_roots(|it| language.is_same(it))
     }
 }
 

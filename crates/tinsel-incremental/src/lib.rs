@@ -8,6 +8,7 @@
 mod attribution;
 mod built;
 mod collection;
+mod directory;
 mod documents;
 mod evaluator;
 mod explain;

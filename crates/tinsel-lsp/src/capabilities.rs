@@ -16,6 +16,7 @@ pub(crate) struct Capabilities {
     pub(crate) has_markdown: bool,
     pub(crate) has_nested_symbols: bool,
     pub(crate) can_watch_files: bool,
+    pub(crate) has_configuration: bool,
     /// The requests that make the client ask again for what a grammar decides.
     pub(crate) refreshes: Vec<&'static str>,
     pub(crate) folders: Vec<PathBuf>,
@@ -39,6 +40,7 @@ impl Capabilities {
             has_nested_symbols: get("/textDocument/documentSymbol")["hierarchicalDocumentSymbolSupport"]
                 == true,
             can_watch_files: get("/workspace/didChangeWatchedFiles/dynamicRegistration") == true,
+            has_configuration: get("/workspace/configuration") == true,
             refreshes: refreshes.into_iter().filter(is_supported).collect(),
             folders: folders(params),
         }
@@ -65,6 +67,8 @@ impl Capabilities {
         if has_language {
             capabilities["renameProvider"] = json!({ "prepareProvider": true });
             capabilities["inlayHintProvider"] = json!(true);
+            capabilities["workspace"] =
+                json!({ "workspaceFolders": { "supported": true, "changeNotifications": true } });
         }
         json!({
             "capabilities": capabilities,

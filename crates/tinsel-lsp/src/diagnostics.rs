@@ -1,121 +1,61 @@
-//! The thread that publishes diagnostics.
-//!
-//! It starts the moment an edit is applied. The next edit cancels it, and it then starts again with
-//! what it had computed still memoized, so no delay is needed to keep up with typing.
+//! Diagnostics in the protocol's form.
 
-use std::collections::{BTreeMap, BTreeSet, HashMap, VecDeque};
-use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::sync::mpsc::Receiver;
+use std::collections::{BTreeMap, BTreeSet};
 
-use lsp_types::{DiagnosticRelatedInformation, DiagnosticSeverity, PublishDiagnosticsParams};
-use tinsel::{Diagnostic, DocumentId, Error, Location, Severity, View};
+use lsp_types::{DiagnosticRelatedInformation, DiagnosticSeverity};
+use tinsel::project::Project;
+use tinsel::{Diagnostic, Document, Error, Location, Severity, Source, View};
 
-use crate::server::Server;
 use crate::service::grammar::{loader, main_file};
-use crate::state::{Capture, Content};
+use crate::state::Capture;
 use crate::text::Text;
-use crate::transport::Level;
 
-pub(crate) fn publish(server: &Server<'_>, stale: Receiver<Vec<String>>) {
-    let mut publisher = Publisher { server, shown: HashMap::new(), grammar_files: BTreeSet::new() };
-    let mut queue = VecDeque::new();
-    loop {
-        let first = if queue.is_empty() { stale.recv().ok() } else { Some(Vec::new()) };
-        let Some(first) = first else { return };
-        // What was edited last is what the user looks at.
-        for paths in std::iter::once(first).chain(stale.try_iter()) {
-            queue.retain(|path| !paths.contains(path));
-            paths.into_iter().rev().for_each(|path| queue.push_front(path));
-        }
-        let Some(path) = queue.pop_front() else { continue };
-        match catch_unwind(AssertUnwindSafe(|| publisher.update(&path))) {
-            Ok(Err(Error::Cancelled)) => queue.push_front(path),
-            Ok(_) => {}
-            Err(_) => {
-                server.client.show(Level::Error, &format!("Internal error in checking {path}"))
-            }
-        }
-    }
-}
-
-struct Publisher<'a> {
-    server: &'a Server<'a>,
-    /// The URI under which each path has had diagnostics, to take them back.
-    shown: HashMap<String, String>,
-    /// The `.ag` files among these.
-    grammar_files: BTreeSet<String>,
-}
-
-impl Publisher<'_> {
-    fn update(&mut self, path: &str) -> Result<(), Error> {
-        let capture = self.server.state.lock().capture();
-        match capture.buffers.get(path).map(|buffer| &buffer.content) {
-            Some(&Content::Document(id)) => {
-                let found = capture.snapshot.read(|view| of_document(&capture, view, id))?;
-                self.send(&capture, path, &found);
-            }
-            None if !self.grammar_files.contains(path) => self.withdraw(path),
-            _ => self.update_grammars(&capture),
-        }
-        Ok(())
-    }
-
-    /// An edit in one file of a grammar can make a mistake in another, open or not.
-    fn update_grammars(&mut self, capture: &Capture) {
-        let found = of_grammars(capture);
-        let old = std::mem::replace(&mut self.grammar_files, found.keys().cloned().collect());
-        old.iter().filter(|path| !found.contains_key(*path)).for_each(|path| self.withdraw(path));
-        for (path, diagnostics) in &found {
-            self.send(capture, path, diagnostics);
-        }
-    }
-
-    fn send(&mut self, capture: &Capture, path: &str, diagnostics: &[lsp_types::Diagnostic]) {
-        let uri = capture.uri(path);
-        self.notify(&uri, capture.buffers.get(path).and_then(|it| it.version), diagnostics);
-        self.shown.insert(path.to_owned(), uri);
-    }
-
-    fn withdraw(&mut self, path: &str) {
-        if let Some(uri) = self.shown.remove(path) {
-            self.notify(&uri, None, &[]);
-        }
-    }
-
-    fn notify(&self, uri: &str, version: Option<i32>, diagnostics: &[lsp_types::Diagnostic]) {
-        let mut diagnostics = diagnostics.to_vec();
-        diagnostics
-            .iter_mut()
-            .for_each(|it| it.source = Some(self.server.identity.name.to_owned()));
-        let params = PublishDiagnosticsParams { uri: uri.into(), version, diagnostics };
-        self.server.client.notify("textDocument/publishDiagnostics", params);
-    }
-}
-
-fn of_document(
+/// What the document of this name shows, open or not. A library shows nothing.
+pub(crate) fn of_member(
     capture: &Capture,
     view: View<'_>,
-    id: DocumentId,
+    name: &str,
 ) -> Result<Vec<lsp_types::Diagnostic>, Error> {
-    let document = view.document(id)?;
-    let (path, all) = (document.path(), std::cell::LazyCell::new(|| view.documents()));
-    let locate = |location: &Location| {
-        let holder = match location.file == path {
-            true => Some(document),
-            false => all.iter().copied().find(|other| other.path() == location.file),
-        };
-        match holder {
-            Some(it) => {
-                Some(capture.locate(Text::Document(it, capture.unit), location.range.clone()))
-            }
-            None => capture.locate_in(document.language().sources(), location),
+    let document = view.document(capture.roster.id(name).ok_or(Error::ClosedDocument)?)?;
+    let notice = capture.roster.notice(name).cloned();
+    let found = match &notice {
+        _ if !capture.is_editable(name) => Vec::new(),
+        Some(it) if it.code == "limit" => Vec::new(),
+        // Nothing will read its attributes, and their memos would take far more room than its text.
+        _ if capture.buffer_of(name).is_none() && !document.language().links_documents() => {
+            document.language().check([Source::new(name, document.text())])
         }
+        _ => document.diagnostics(),
     };
-    Ok(document.diagnostics().into_iter().map(|it| convert(it, &path, &locate)).collect())
+    Ok(notice.into_iter().chain(found).map(|it| in_document(capture, view, document, it)).collect())
+}
+
+/// Converts one of a document's diagnostics.
+pub(crate) fn in_document(
+    capture: &Capture,
+    view: View<'_>,
+    document: Document<'_>,
+    diagnostic: Diagnostic,
+) -> lsp_types::Diagnostic {
+    let locate = |location: &Location| match capture
+        .roster
+        .id(&location.file)
+        .and_then(|id| view.document(id).ok())
+    {
+        Some(it) => Some(capture.locate(Text::Document(it, capture.unit), location.range.clone())),
+        None => capture.locate_in(document.language().sources(), location),
+    };
+    convert(diagnostic, &document.path(), &locate)
+}
+
+pub(crate) fn of_project_file(capture: &Capture, project: &Project) -> Vec<lsp_types::Diagnostic> {
+    let Some(file) = project.file() else { return Vec::new() };
+    let locate = |it: &Location| capture.locate_in(std::slice::from_ref(file), it);
+    project.warnings().iter().map(|it| convert(it.clone(), file.path(), &locate)).collect()
 }
 
 /// By path. Every open file has an entry.
-fn of_grammars(capture: &Capture) -> BTreeMap<String, Vec<lsp_types::Diagnostic>> {
+pub(crate) fn of_grammars(capture: &Capture) -> BTreeMap<String, Vec<lsp_types::Diagnostic>> {
     let mut by_path: BTreeMap<_, _> =
         capture.grammars().map(|source| (source.path().to_owned(), Vec::new())).collect();
     for main in BTreeSet::from_iter(capture.grammars().map(|source| main_file(capture, source))) {

@@ -49,7 +49,10 @@ fn route(method: &str) -> Option<Route> {
         "definition" => |job, server| job.run(server, handlers::definition),
         "references" => |job, server| job.run(server, handlers::references),
         "prepareRename" => |job, server| job.run(server, handlers::prepare_rename),
-        "rename" => |job, server| job.run(server, handlers::rename),
+        "rename" => |job, server| {
+            server.refresh();
+            job.run(server, handlers::rename)
+        },
         "completion" => |job, server| job.run(server, handlers::completion),
         "documentSymbol" => |job, server| job.run(server, handlers::document_symbols),
         "foldingRange" => |job, server| job.run(server, handlers::folding_ranges),
@@ -116,6 +119,7 @@ impl Job {
                 }),
             };
             match outcome {
+                Ok(_) if !server.confirm(capture) => {}
                 Ok(result) => return result.map(to_json),
                 Err(tinsel::Error::Cancelled) => {}
                 Err(error) => return Err(Failure::refusal(error.to_string())),

@@ -1,27 +1,25 @@
 //! The life of a session, and the notifications that change its state.
 
 use std::io::BufRead;
-use std::sync::mpsc::{self, RecvTimeoutError, Sender};
-use std::time::Duration;
+use std::sync::mpsc::{self, Receiver, Sender};
 
 use lsp_server::{ErrorCode, Message, Notification, RequestId};
-use lsp_types::TextDocumentIdentifier;
 use parking_lot::Mutex;
 use serde::Deserialize;
-use serde_json::{Value, from_value, json};
+use serde_json::{Value, from_value};
 use tinsel::Language;
+use tinsel::project::Config;
 
 use crate::capabilities::Capabilities;
+use crate::publisher::{self, News};
 use crate::reload::Watch;
 use crate::requests::{Job, Pending};
-use crate::state::State;
+use crate::state::{Scope, State};
 use crate::transport::{Client, Failure, Level};
-use crate::{Ending, Identity, diagnostics, lenient, uri};
+use crate::{Ending, Identity, lenient, uri};
 
 /// Enough for a hover to pass an editor's three slow requests: tokens, outline and folds.
 const WORKERS: usize = 4;
-/// Most clients tell a language's server nothing of `.ag` files.
-const GRAMMAR_POLL: Duration = Duration::from_millis(250);
 
 /// What the threads of a session share.
 pub(crate) struct Server<'a> {
@@ -31,11 +29,11 @@ pub(crate) struct Server<'a> {
     pub(crate) pending: Pending,
     /// Never held while attributes are read.
     pub(crate) state: Mutex<State>,
-    watch: Option<Mutex<Watch>>,
+    pub(crate) watch: Option<Mutex<Watch>>,
+    /// The last request for the editor's settings, until it is answered.
+    pub(crate) asked_settings: Mutex<Option<RequestId>>,
+    news: Sender<News>,
 }
-
-/// Takes the paths of documents whose diagnostics are out of date.
-type Stale = Sender<Vec<String>>;
 
 pub(crate) fn run(
     input: &mut dyn BufRead,
@@ -43,6 +41,7 @@ pub(crate) fn run(
     identity: Identity<'_>,
     watch: Option<Watch>,
     language: Option<Language>,
+    flags: Config,
 ) -> Ending {
     let early = (ErrorCode::ServerNotInitialized, "the first request must be `initialize`");
     let Some((id, params)) = refuse_until(input, client, Some("initialize"), early) else {
@@ -50,11 +49,15 @@ pub(crate) fn run(
     };
     let capabilities = Capabilities::of_client(&params);
     client.respond(id, Ok(capabilities.of_server(identity, language.is_some()).to_string()));
-    let state = Mutex::new(State::new(language, &capabilities));
+    let scope = Scope::new(identity.name, flags, &capabilities);
+    let state = Mutex::new(State::new(language, scope, capabilities.unit));
+    let ((news, inbox), asked_settings) = (mpsc::channel(), Mutex::default());
     let (pending, watch) = (Pending::default(), watch.map(Mutex::new));
-    let server = Server { client, identity, capabilities, pending, state, watch };
+    let server =
+        Server { client, identity, capabilities, pending, state, watch, asked_settings, news };
+    server.configure(&params["initializationOptions"]);
 
-    let Some(shutdown) = server.serve(input) else { return Ending::Abrupt };
+    let Some(shutdown) = server.serve(input, inbox) else { return Ending::Abrupt };
     client.respond(shutdown, Ok("null".to_owned()));
     refuse_until(input, client, None, (ErrorCode::InvalidRequest, "the server has shut down"));
     Ending::Orderly
@@ -79,34 +82,24 @@ fn refuse_until(
 
 impl Server<'_> {
     /// Ends when all work is done, with the id of `shutdown` if that came.
-    fn serve(&self, input: &mut dyn BufRead) -> Option<RequestId> {
+    fn serve(&self, input: &mut dyn BufRead, news: Receiver<News>) -> Option<RequestId> {
         let (jobs, queue) = mpsc::channel::<Job>();
         let queue = Mutex::new(queue);
         let next_job = || queue.lock().recv().ok();
         std::thread::scope(|scope| {
-            // The threads end as these senders are dropped.
-            let (stale, stale_paths) = mpsc::channel();
+            // The threads end as these, and `jobs`, are dropped.
             let (_running, stopped) = mpsc::channel::<()>();
-            scope.spawn(|| diagnostics::publish(self, stale_paths));
+            let _publishing = Stopper(&self.news);
+            scope.spawn(|| publisher::publish(self, news));
             for _ in 0..WORKERS {
                 scope.spawn(|| std::iter::from_fn(next_job).for_each(|job| job.answer(self)));
             }
-            let reloaded = stale.clone();
-            scope.spawn(move || {
-                while stopped.recv_timeout(GRAMMAR_POLL) == Err(RecvTimeoutError::Timeout) {
-                    self.reload(&reloaded);
-                }
-            });
-            self.dispatch(input, jobs, &stale)
+            scope.spawn(move || self.poll(&stopped));
+            self.dispatch(input, jobs)
         })
     }
 
-    fn dispatch(
-        &self,
-        input: &mut dyn BufRead,
-        jobs: Sender<Job>,
-        stale: &Stale,
-    ) -> Option<RequestId> {
+    fn dispatch(&self, input: &mut dyn BufRead, jobs: Sender<Job>) -> Option<RequestId> {
         loop {
             match self.client.receive(input)? {
                 Message::Request(request) if request.method == "shutdown" => {
@@ -123,18 +116,22 @@ impl Server<'_> {
                     return None;
                 }
                 Message::Notification(Notification { method, params }) => {
-                    if let Err(Failure(_, why)) = self.notice(&method, params, stale) {
+                    if let Err(Failure(_, why)) = self.notice(&method, params) {
                         self.client.log(Level::Error, &format!("`{method}` is ignored: {why}"));
                     }
                 }
-                Message::Response(_) => {}
+                Message::Response(response) => self.follow_response(response),
             }
         }
     }
 
-    fn notice(&self, method: &str, params: Value, stale: &Stale) -> Result<(), Failure> {
+    fn notice(&self, method: &str, params: Value) -> Result<(), Failure> {
         match method {
-            "initialized" => self.watch_linked_files(),
+            "initialized" => {
+                self.watch_files();
+                self.follow_settings(&Value::Null);
+                self.wake(None);
+            }
             "$/cancelRequest" => {
                 let id = RequestId::deserialize(&params["id"])?;
                 self.client.cancel(&id);
@@ -142,68 +139,40 @@ impl Server<'_> {
             }
             "textDocument/didOpen" => {
                 let lenient::DocumentParams { text_document } = from_value(params)?;
-                let paths = self.state.lock().open(text_document);
-                _ = stale.send(paths);
+                let path = self.state.lock().open(text_document);
+                self.wake(Some(path));
             }
             "textDocument/didChange" => {
                 self.pending.wait();
-                let paths = self.state.lock().change(from_value(params)?)?;
-                _ = stale.send(paths);
+                let path = self.state.lock().change(from_value(params)?)?;
+                self.wake(Some(path));
             }
             "textDocument/didClose" => {
                 let closed: lenient::DocumentParams = from_value(params)?;
-                let paths = self.state.lock().close(&uri::to_path(&closed.text_document.uri.0));
-                _ = stale.send(paths);
+                let path = uri::to_path(&closed.text_document.uri.0);
+                self.state.lock().close(&path);
+                self.wake(Some(path));
             }
-            "textDocument/didSave" => self.reload(stale),
-            "workspace/didChangeWatchedFiles" => {
-                let changes = Vec::<TextDocumentIdentifier>::deserialize(&params["changes"])?;
-                let files = changes.iter().map(|it| uri::to_path(&it.uri.0));
-                let paths = self.state.lock().reread(files);
-                _ = stale.send(paths);
-                self.reload(stale);
-            }
+            "textDocument/didSave" => self.reload(),
+            "workspace/didChangeWatchedFiles" => self.follow_files(&params)?,
+            "workspace/didChangeWorkspaceFolders" => self.follow_folders(&params)?,
+            "workspace/didChangeConfiguration" => self.follow_settings(&params),
             _ => {}
         }
         Ok(())
     }
 
-    /// Asks to hear of changes to the files that are loaded without being open.
-    fn watch_linked_files(&self) {
-        let extensions = self.state.lock().linked_extensions().to_vec();
-        if self.capabilities.can_watch_files && !extensions.is_empty() {
-            let watchers =
-                extensions.iter().map(|it| json!({ "globPattern": format!("**/*.{it}") }));
-            let registration = json!({
-                "id": format!("linked {}", extensions.join(" ")),
-                "method": "workspace/didChangeWatchedFiles",
-                "registerOptions": { "watchers": Vec::from_iter(watchers) },
-            });
-            let params = json!({ "registrations": [registration] });
-            self.client.request("client/registerCapability", Some(params));
-        }
+    /// Has the diagnostics brought up to date, first those of the buffer with this path.
+    pub(crate) fn wake(&self, buffer: Option<String>) {
+        _ = self.news.send(buffer.map_or(News::Other, News::Buffer));
     }
+}
 
-    /// Takes up the grammar anew, if its files have changed and it still loads.
-    fn reload(&self, stale: &Stale) {
-        let Some(mut watch) = self.watch.as_ref().map(Mutex::lock) else { return };
-        match watch.poll() {
-            None => {}
-            Some(Err(error)) => {
-                self.client.show(Level::Error, &format!("Keeping the last good grammar: {error}"));
-            }
-            Some(Ok(language)) => {
-                self.client.log(Level::Info, &format!("Reloaded {}", language.name()));
-                let mut state = self.state.lock();
-                let watched = state.linked_extensions().to_vec();
-                _ = stale.send(state.set_language(language));
-                let is_watched = watched == state.linked_extensions();
-                drop(state);
-                if !is_watched {
-                    self.watch_linked_files();
-                }
-                self.capabilities.refreshes.iter().for_each(|it| self.client.request(it, None));
-            }
-        }
+/// Ends the publisher when it is dropped, also by a panic.
+struct Stopper<'a>(&'a Sender<News>);
+
+impl Drop for Stopper<'_> {
+    fn drop(&mut self) {
+        _ = self.0.send(News::Stop);
     }
 }

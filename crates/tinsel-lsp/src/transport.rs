@@ -6,7 +6,7 @@
 use std::collections::HashMap;
 use std::io::{self, BufRead, Read, Write};
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, AtomicU32, Ordering::Relaxed};
+use std::sync::atomic::{AtomicBool, AtomicI32, Ordering::Relaxed};
 use std::sync::mpsc::{self, Receiver, Sender};
 
 use lsp_server::{ErrorCode, Message, RequestId};
@@ -46,13 +46,13 @@ pub(crate) struct Client {
     outbox: Sender<String>,
     /// The requests that await their one response, each with the flag that stops its worker.
     pending: Mutex<HashMap<RequestId, Arc<AtomicBool>>>,
-    next_id: AtomicU32,
+    next_id: AtomicI32,
 }
 
 impl Client {
     pub(crate) fn new() -> (Client, Receiver<String>) {
         let (outbox, receiver) = mpsc::channel();
-        (Client { outbox, pending: Mutex::default(), next_id: AtomicU32::new(0) }, receiver)
+        (Client { outbox, pending: Mutex::default(), next_id: AtomicI32::new(0) }, receiver)
     }
 
     /// The next well-formed message, or `None` at the end of the input.
@@ -105,14 +105,15 @@ impl Client {
         self.send(format!(r#"{{"jsonrpc":"2.0","method":"{method}","params":{params}}}"#));
     }
 
-    /// Sends a request whose response does not matter.
-    pub(crate) fn request(&self, method: &str, params: Option<Value>) {
+    /// Does not wait for the response, which will have the id that this gives.
+    pub(crate) fn request(&self, method: &str, params: Option<Value>) -> RequestId {
         let id = self.next_id.fetch_add(1, Relaxed);
         let mut request = json!({ "jsonrpc": "2.0", "id": id, "method": method });
         if let Some(params) = params {
             request["params"] = params;
         }
         self.send(request.to_string());
+        id.into()
     }
 
     pub(crate) fn show(&self, level: Level, message: &str) {

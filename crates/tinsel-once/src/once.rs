@@ -164,6 +164,14 @@ impl<'a> Once<'a> {
 }
 
 impl Attributed for Once<'_> {
+    fn probe(&self) {
+        self.0.borrow_mut().probe();
+    }
+
+    fn take_missing(&self) -> Vec<String> {
+        self.0.borrow_mut().missing.drain().collect()
+    }
+
     fn production(&self, node: NodeRef) -> ProductionId {
         self.tree().node(node.into()).production
     }

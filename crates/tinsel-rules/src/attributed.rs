@@ -24,6 +24,13 @@ pub trait Attributed {
     fn value(&self, node: NodeRef, attribute: AttributeId, arguments: &[Value]) -> Value;
     /// What the conditions and forced rules of a document give, in any order, repeats allowed.
     fn problems(&self, root: NodeRef) -> Vec<Problem>;
+
+    /// Runs the rules that ask for a document by its path, if that can be done ahead of the others.
+    fn probe(&self) {}
+    /// The paths at which rules have found no document since the last call.
+    fn take_missing(&self) -> Vec<String> {
+        Vec::new()
+    }
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]

@@ -198,6 +198,10 @@ impl<'a> Document<'a> {
     }
 
     pub(crate) fn find_diagnostics(self) -> Vec<Diagnostic> {
+        if matches!(self.tree.backend, Backend::Live(view) if view.documents.inner.is_library(&self.path()))
+        {
+            return Vec::new();
+        }
         let mut diagnostics =
             problems::diagnostics(self.tree, self.tree.read(|tree| tree.problems(self.root)));
         let errors = match self.tree.backend {
@@ -205,6 +209,7 @@ impl<'a> Document<'a> {
             Backend::Batch(batch) => batch.input(self.root).errors.clone(),
         };
         diagnostics.extend(errors.into_iter().map(|error| problems::syntax(self, error)));
+        self.apply_levels_and_silences(&mut diagnostics);
         normalize(&mut diagnostics);
         diagnostics
     }

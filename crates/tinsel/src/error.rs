@@ -91,6 +91,8 @@ pub enum Error {
         /// The name that was asked for.
         name: String,
     },
+    /// A project's configuration is wrong. If it is the project file, the message gives the place.
+    Config(String),
 }
 
 impl fmt::Display for Error {
@@ -127,7 +129,9 @@ impl fmt::Display for Error {
                 write!(f, "there is no {text:?} in the fixture, from its cursor on")
             }
             Error::UnknownValue => f.write_str("the value is unknown"),
-            Error::Type(message) | Error::Cycle(message) => f.write_str(message),
+            Error::Config(message) | Error::Type(message) | Error::Cycle(message) => {
+                f.write_str(message)
+            }
             Error::Panicked(message) => write!(f, "a Rust function panicked: {message}"),
             Error::Overlap { first, second } => {
                 write!(f, "the edits of {first:?} and {second:?} overlap")

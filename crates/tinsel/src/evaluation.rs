@@ -1,17 +1,23 @@
 //! Attributing texts that will not be edited.
 
+mod libraries;
+
 use std::fmt;
 use std::sync::{Arc, OnceLock};
 
+use rustc_hash::FxHashMap;
 use tinsel_grammar::FunctionId;
 use tinsel_once::{Detail, Once, Trace};
 use tinsel_rules::{Attributed, NodeRef};
 use tinsel_syntax::{Parse, SyntaxError};
 use tinsel_textbook::Online;
 
+pub(crate) use self::libraries::Libraries;
 use crate::backend::{Backend, Tree};
 use crate::diagnostic::normalize;
 use crate::plans::Plan;
+use crate::project::Session;
+use crate::source::add_warnings;
 use crate::{Diagnostic, Document, DocumentId, Error, Language, Source, Workspace, trace};
 
 /// The order in which rules run. All that fit a grammar give the same values and diagnostics.
@@ -68,10 +74,16 @@ impl fmt::Display for Strategy {
 }
 
 /// Texts that were attributed together: see [`Language::evaluate`].
-pub struct Evaluation(Kind);
+pub struct Evaluation {
+    kind: Kind,
+    /// Kept if loading libraries has had to find them.
+    diagnostics: Option<Vec<Diagnostic>>,
+}
 
 enum Kind {
     Demand(Workspace, Vec<Source>),
+    /// The same in a project, with the sources as buffers.
+    Session(Box<Session>, Vec<Source>),
     /// One for each source if they were evaluated while parsing, and else one for them all.
     Batches(Vec<Batch>),
 }
@@ -80,7 +92,10 @@ enum Kind {
 pub(crate) struct Batch {
     pub(crate) strategy: Strategy,
     evaluator: Evaluator,
+    /// In the order of their roots: the members, then the libraries.
     inputs: Vec<Input>,
+    members: usize,
+    by_path: OnceLock<FxHashMap<String, usize>>,
 }
 
 pub(crate) struct Input {
@@ -130,22 +145,26 @@ impl Batch {
         language: &Language,
         strategy: Strategy,
         sources: Vec<Source>,
+        libraries: &Libraries,
         detail: Detail,
         start: impl FnOnce(&Once<'_>, &[Input]),
     ) -> Batch {
         let compiled = language.compiled();
         let mut tree = tinsel_once::Tree::new(Arc::clone(&compiled.program), detail);
-        let inputs = sources.into_iter().map(|source| {
+        let members = sources.len();
+        let inputs = sources.into_iter().chain(libraries.sources.iter().cloned()).map(|source| {
             let root = tree.add(&compiled.parser, source.path(), source.text().to_owned());
             Input::new(source, tree.errors(root).to_vec(), root)
         });
         let inputs: Vec<_> = inputs.collect();
+        inputs[members..].iter().for_each(|library| tree.set_library(library.root));
+        libraries.links.iter().for_each(|(path, target)| tree.link(path, target));
         let evaluator = Evaluator::new(Owner::new(language), |owner| {
             let once = Once::new(owner.language.program(), tree).with_externs(&*owner.externs);
-            start(&once, &inputs);
+            start(&once, &inputs[..members]);
             Box::new(once)
         });
-        Batch { strategy, evaluator, inputs }
+        Batch { strategy, evaluator, inputs, members, by_path: OnceLock::new() }
     }
 
     /// A text with a syntax error goes to the tolerant parser, and is evaluated on its tree.
@@ -160,20 +179,27 @@ impl Batch {
         let (path, text, externs) = (source.path(), source.text(), &*owner.externs);
         let input = tinsel_textbook::Input { path, text, externs };
         let Some(outcome) = online.run(&compiled.program, &compiled.parser, input, trace) else {
-            return Batch::on_tree(language, strategy, vec![source], Detail::Full, |_, _| {});
+            let none = &Libraries::default();
+            return Batch::on_tree(language, strategy, vec![source], none, Detail::Full, |_, _| {});
         };
         let input = Input::new(source, Vec::new(), outcome.root());
         Batch {
             strategy,
             evaluator: Evaluator::new(owner, |_| Box::new(outcome)),
             inputs: vec![input],
+            members: 1,
+            by_path: OnceLock::new(),
         }
     }
 
     fn documents(&self) -> impl Iterator<Item = Document<'_>> {
         let language = &self.evaluator.borrow_owner().language;
         let tree = Tree { backend: Backend::Batch(self), language };
-        self.inputs.iter().map(move |input| Document { tree, id: input.id, root: input.root })
+        self.inputs[..self.members].iter().map(move |input| Document {
+            tree,
+            id: input.id,
+            root: input.root,
+        })
     }
 
     pub(crate) fn attributed(&self) -> &dyn Attributed {
@@ -185,7 +211,8 @@ impl Batch {
     }
 
     pub(crate) fn input(&self, root: NodeRef) -> &Input {
-        self.inputs.iter().find(|input| input.root == root).expect("each root has an input")
+        let index = self.inputs.binary_search_by_key(&root.0, |input| input.root.0);
+        &self.inputs[index.expect("each root has an input")]
     }
 }
 
@@ -201,18 +228,19 @@ impl Language {
     /// # Ok::<(), tinsel::Error>(())
     /// ```
     pub fn check(&self, sources: impl IntoIterator<Item = Source>) -> Vec<Diagnostic> {
-        self.lean(sources.into_iter().collect()).diagnostics()
+        self.lean(sources.into_iter().collect(), &Libraries::default()).diagnostics()
     }
 
     /// Not part of the API. [`Language::check`] for a process that is about to end: it frees nothing.
     #[doc(hidden)]
     pub fn check_and_leak(&self, sources: Vec<Source>) -> Vec<Diagnostic> {
-        std::mem::ManuallyDrop::new(self.lean(sources)).diagnostics()
+        std::mem::ManuallyDrop::new(self.lean(sources, &Libraries::default())).diagnostics()
     }
 
-    fn lean(&self, sources: Vec<Source>) -> Evaluation {
-        let batch = Batch::on_tree(self, Strategy::Once, sources, Detail::Lean, |_, _| {});
-        Evaluation(Kind::Batches(vec![batch]))
+    pub(crate) fn lean(&self, sources: Vec<Source>, libraries: &Libraries) -> Evaluation {
+        let batch =
+            Batch::on_tree(self, Strategy::Once, sources, libraries, Detail::Lean, |_, _| {});
+        Evaluation::new(Kind::Batches(vec![batch]))
     }
 
     /// Attributes texts by a strategy of your choice. Their rules can read each other.
@@ -221,13 +249,14 @@ impl Language {
         strategy: Strategy,
         sources: impl IntoIterator<Item = Source>,
     ) -> Result<Evaluation, Error> {
-        self.evaluate_traced(strategy, sources.into_iter().collect(), None)
+        self.evaluate_traced(strategy, sources.into_iter().collect(), &Libraries::default(), None)
     }
 
     pub(crate) fn evaluate_traced(
         &self,
         strategy: Strategy,
         sources: Vec<Source>,
+        libraries: &Libraries,
         mut trace: Option<&mut Trace<'_>>,
     ) -> Result<Evaluation, Error> {
         let plan = self.plan(strategy)?;
@@ -236,18 +265,21 @@ impl Language {
         }
         if let Plan::WhileParsing(online) = plan {
             let batch = |it| Batch::while_parsing(self, strategy, online, it, trace.as_deref_mut());
-            return Ok(Evaluation(Kind::Batches(sources.into_iter().map(batch).collect())));
+            return Ok(Evaluation::new(Kind::Batches(sources.into_iter().map(batch).collect())));
         }
-        let batch = Batch::on_tree(self, strategy, sources, Detail::Full, |once, inputs| {
-            for &Input { root, .. } in inputs {
-                match (plan, trace.as_deref_mut()) {
-                    (Plan::OnTree(schedule), trace) => schedule.run(once, root, trace),
-                    (_, Some(trace)) => once.trace(root, trace, || trace::ask(self, once, root)),
-                    (_, None) => {}
+        let batch =
+            Batch::on_tree(self, strategy, sources, libraries, Detail::Full, |once, inputs| {
+                for &Input { root, .. } in inputs {
+                    match (plan, trace.as_deref_mut()) {
+                        (Plan::OnTree(schedule), trace) => schedule.run(once, root, trace),
+                        (_, Some(trace)) => {
+                            once.trace(root, trace, || trace::ask(self, once, root))
+                        }
+                        (_, None) => {}
+                    }
                 }
-            }
-        });
-        Ok(Evaluation(Kind::Batches(vec![batch])))
+            });
+        Ok(Evaluation::new(Kind::Batches(vec![batch])))
     }
 
     fn in_workspace(&self, sources: Vec<Source>, trace: Option<&mut Trace<'_>>) -> Evaluation {
@@ -259,15 +291,23 @@ impl Language {
             let view = workspace.view();
             view.documents().into_iter().for_each(|it| trace::demand(view.inner(), it, trace));
         }
-        Evaluation(Kind::Demand(workspace, sources))
+        Evaluation::new(Kind::Demand(workspace, sources))
     }
 }
 
 impl Evaluation {
+    fn new(kind: Kind) -> Evaluation {
+        Evaluation { kind, diagnostics: None }
+    }
+
     /// One for each source, in their order.
     pub fn documents(&self) -> Vec<Document<'_>> {
-        match &self.0 {
+        match &self.kind {
             Kind::Demand(workspace, _) => workspace.view().documents(),
+            Kind::Session(session, sources) => {
+                let ids = sources.iter().filter_map(|it| session.roster().of_buffer(it.path()));
+                ids.filter_map(|id| session.workspace().document(id).ok()).collect()
+            }
             Kind::Batches(batches) => batches.iter().flat_map(Batch::documents).collect(),
         }
     }
@@ -275,17 +315,24 @@ impl Evaluation {
     /// Those of all the documents, and the sources' [warnings](Source::warning), sorted by file and
     /// position.
     pub fn diagnostics(&self) -> Vec<Diagnostic> {
-        let mut diagnostics: Vec<_> =
-            self.documents().into_iter().flat_map(Document::diagnostics).collect();
-        match &self.0 {
-            Kind::Demand(_, sources) => {
-                diagnostics.extend(sources.iter().filter_map(Source::warning))
-            }
-            Kind::Batches(batches) => {
-                let inputs = batches.iter().flat_map(|batch| &batch.inputs);
-                diagnostics.extend(inputs.filter_map(|input| input.source.warning()))
-            }
+        if let Some(diagnostics) = &self.diagnostics {
+            return diagnostics.clone();
         }
+        let documents = self.documents();
+        let mut diagnostics = Vec::from_iter(documents.iter().flat_map(|it| it.diagnostics()));
+        let sources: Vec<&Source> = match &self.kind {
+            Kind::Demand(_, sources) | Kind::Session(_, sources) => sources.iter().collect(),
+            Kind::Batches(batches) => batches
+                .iter()
+                .flat_map(|it| &it.inputs[..it.members])
+                .map(|it| &it.source)
+                .collect(),
+        };
+        let warnings = documents
+            .iter()
+            .zip(sources)
+            .filter_map(|(it, source)| it.language().warning_of(source));
+        add_warnings(&mut diagnostics, warnings);
         normalize(&mut diagnostics);
         diagnostics
     }

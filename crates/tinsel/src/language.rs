@@ -1,15 +1,17 @@
 //! A loaded grammar.
 
+use std::collections::BTreeMap;
 use std::fmt;
 use std::path::Path;
 use std::sync::{Arc, OnceLock};
 
 use tinsel_grammar::{Grammar, Span};
 use tinsel_incremental::Compiled;
-use tinsel_rules::Program;
+use tinsel_rules::{Environment, Program};
 
 use crate::diagnostic::normalize;
 use crate::plans::Plans;
+use crate::project::Level;
 use crate::{Diagnostic, Error, Loader, Location, Source};
 
 /// A checked grammar, with its parser and its compiled rules. Clones share them.
@@ -24,6 +26,8 @@ struct Shared {
     warnings: OnceLock<Vec<Diagnostic>>,
     analysis_steps: u64,
     plans: Plans,
+    /// What a project makes of the diagnostics with each code.
+    levels: BTreeMap<String, Level>,
 }
 
 impl Language {
@@ -40,7 +44,39 @@ impl Language {
             warnings: OnceLock::new(),
             analysis_steps,
             plans: Plans::default(),
+            levels: BTreeMap::new(),
         }))
+    }
+
+    /// The same grammar with a project's settings, roots and severities in place of any that it has.
+    pub(crate) fn configured(
+        &self,
+        environment: Environment,
+        levels: &BTreeMap<String, Level>,
+    ) -> Language {
+        let mut compiled = self.0.compiled.clone();
+        if environment == *self.program().environment() && *levels == self.0.levels {
+            return self.clone();
+        }
+        compiled.program = Arc::new(self.program().in_environment(environment));
+        Language(Arc::new(Shared {
+            compiled,
+            sources: self.0.sources.clone(),
+            warnings_of_loading: self.0.warnings_of_loading.clone(),
+            warnings: self.0.warnings.clone(),
+            analysis_steps: self.0.analysis_steps,
+            plans: Plans::default(),
+            levels: levels.clone(),
+        }))
+    }
+
+    /// This language, then those whose documents it reads.
+    pub(crate) fn family(&self) -> Vec<Language> {
+        vec![self.clone()]
+    }
+
+    pub(crate) fn levels(&self) -> &BTreeMap<String, Level> {
+        &self.0.levels
     }
 
     /// Loads a `.ag` file and those that it imports.

@@ -21,6 +21,8 @@ struct Content {
     text: String,
     /// The first character that could not be read for sure, and what was made of it.
     doubt: Option<(usize, String)>,
+    /// Whether the file was too large to read. The text is then empty, and `doubt` says why.
+    is_refused: bool,
     lines: OnceLock<Text>,
 }
 
@@ -36,8 +38,20 @@ impl Source {
     fn with_doubt(path: &str, text: String, doubt: Option<(usize, String)>) -> Source {
         Source {
             path: path.into(),
-            content: Arc::new(Content { text, doubt, lines: OnceLock::new() }),
+            content: Arc::new(Content { text, doubt, is_refused: false, lines: OnceLock::new() }),
         }
+    }
+
+    /// Stands for a file of `len` bytes that is not read.
+    pub(crate) fn refused(path: &str, len: u64, limit: usize) -> Source {
+        let doubt = Some((0, format!("the text has {len} bytes, and the limit is {limit}")));
+        let content =
+            Content { text: String::new(), doubt, is_refused: true, lines: OnceLock::new() };
+        Source { path: path.into(), content: Arc::new(content) }
+    }
+
+    pub(crate) fn is_refused(&self) -> bool {
+        self.content.is_refused
     }
 
     /// Reads and [decodes](Source::decode) a file.
@@ -116,6 +130,9 @@ impl Source {
         let (offset, message) = self.content.doubt.clone()?;
         let len = self.text()[offset..].chars().next().map_or(0, char::len_utf8);
         let location = self.locate(TextRange::at(text_size(offset), text_size(len)));
+        if self.is_refused() {
+            return Some(Diagnostic::new(Severity::Error, "limit", message, location));
+        }
         let hint = Some("save the file as UTF-8, or name its encoding".to_owned());
         Some(Diagnostic {
             hint,
@@ -156,7 +173,20 @@ impl Source {
     }
 }
 
-fn read_bounded(path: &Path) -> std::io::Result<Vec<u8>> {
+/// Adds [warnings](Source::warning). That of a file which was not read replaces all else about it.
+pub(crate) fn add_warnings(
+    diagnostics: &mut Vec<Diagnostic>,
+    warnings: impl Iterator<Item = Diagnostic>,
+) {
+    for warning in warnings {
+        if warning.code == "limit" {
+            diagnostics.retain(|it| it.location.file != warning.location.file);
+        }
+        diagnostics.push(warning);
+    }
+}
+
+pub(crate) fn read_bounded(path: &Path) -> std::io::Result<Vec<u8>> {
     let file = std::fs::File::open(path)?;
     let too_large = || std::io::Error::other("the file is larger than 1 GiB");
     let expected = file.metadata()?.len();

@@ -17,7 +17,12 @@ impl Language {
         sources: impl IntoIterator<Item = Source>,
         mut on_line: impl FnMut(&str),
     ) -> Result<Evaluation, Error> {
-        self.evaluate_traced(strategy, sources.into_iter().collect(), Some(&mut on_line))
+        self.evaluate_traced(
+            strategy,
+            sources.into_iter().collect(),
+            &Default::default(),
+            Some(&mut on_line),
+        )
     }
 }
 

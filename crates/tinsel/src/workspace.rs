@@ -8,6 +8,7 @@ use parking_lot::Mutex;
 use salsa::DatabaseImpl;
 use tinsel_incremental::Tuning;
 
+use crate::project::Role;
 use crate::{
     Decorated, Diagnostic, Document, DocumentId, Documents, Edited, Error, Language, Node, View,
 };
@@ -122,6 +123,30 @@ impl Workspace {
         let mut published = self.published.lock();
         let lease = published.get_or_insert_with(|| Arc::new(Mutex::new(Some(self.db.clone()))));
         Snapshot { lease: Arc::clone(lease), documents: self.documents.clone() }
+    }
+
+    /// Opens a document that rules find only by its path, and that has no diagnostics, or else one
+    /// as [`open`](Workspace::open) does.
+    pub(crate) fn open_as(
+        &mut self,
+        role: Role,
+        language: &Language,
+        path: &str,
+        text: &str,
+    ) -> DocumentId {
+        self.documents.inner.set_library(path, role == Role::Library);
+        self.open(language, path, text)
+    }
+
+    /// Lets rules find the document at `target` by a further path, or no longer.
+    pub(crate) fn link(&mut self, path: &str, target: Option<&str>) {
+        self.cancel_snapshots();
+        self.documents.inner.link(&mut self.db, path, target);
+    }
+
+    /// The paths at which rules have found no document since the last call. The first gives none.
+    pub(crate) fn take_missing(&self) -> Vec<String> {
+        self.documents.inner.take_missing()
     }
 
     fn cancel_snapshots(&mut self) {

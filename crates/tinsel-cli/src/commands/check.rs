@@ -1,20 +1,21 @@
 //! `tinsel check`: the diagnostics of a grammar and of any number of inputs.
 
-mod files;
 mod parallel;
 mod watch;
 mod watcher;
 
-use std::ffi::OsString;
+use std::ffi::{OsStr, OsString};
 use std::fmt::Display;
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
 use clap::ValueHint;
 use serde::Serialize;
+use tinsel::project::{Disk, Options, Project};
 use tinsel::{Language, Source, Strategy};
 
-use crate::args::{self, Format, GrammarArgs, strategy_parser};
+use crate::args::{self, Format, GrammarArgs, STDIN, strategy_parser};
+use crate::project::ProjectArgs;
 use crate::report::{self, Report};
 use crate::status::Status;
 use crate::{program, terminal};
@@ -42,6 +43,8 @@ pub(crate) struct Check {
     /// Keeps running, and after each change checks again what it reaches
     #[arg(long, conflicts_with_all = ["text", "strategy", "jobs"])]
     watch: bool,
+    #[command(flatten)]
+    project: ProjectArgs,
 }
 
 /// What checking has come to.
@@ -54,7 +57,7 @@ struct Findings {
     failures: Vec<Failure>,
 }
 
-#[derive(Clone, PartialEq, Serialize)]
+#[derive(Serialize)]
 struct Failure {
     message: String,
 }
@@ -81,56 +84,100 @@ impl Check {
         let Some(language) = self.grammar.load_or_report(self.format)? else {
             return Ok(Status::Trouble);
         };
+        let projects = self.projects().into_iter().map(|it| Project::new(&language, Disk, it));
+        let projects = projects.collect::<Result<Vec<_>, _>>()?;
         if let Some(strategy) = self.strategy {
             // A strategy that does not fit is one mistake, however many inputs there are.
-            language.evaluate(strategy, [])?;
+            projects[0].evaluate(strategy, Vec::new())?;
         }
         let mut findings = Findings::of_grammar(&language);
-        let found = files::find(&self.inputs, &language);
-        files::warn_if_none(&found, &language);
-        findings.failures.extend(found.failures.iter().map(Failure::new));
-        let inputs =
-            found.files.into_iter().map(Input::File).chain(self.text.clone().map(Input::Text));
-        let inputs: Vec<_> = inputs.collect();
-
-        let together = if language.links_documents() { inputs.len().max(1) } else { 1 };
-        let batches: Vec<_> = inputs.chunks(together).collect();
-        let check = |batch: &&[Input]| self.check(&language, batch, batches.len() == 1);
+        for project in &projects {
+            findings.report.append(Report::new(
+                project.warnings().to_vec(),
+                project.file().map_or(&[], std::slice::from_ref),
+            ));
+            findings.failures.extend(project.failures().iter().map(Failure::new));
+        }
+        let inputs = self.inputs_of(&projects);
+        self.warn_if_none(&projects);
+        let batches = inputs.iter().flat_map(|(project, inputs)| {
+            let together = if language.links_documents() { inputs.len().max(1) } else { 1 };
+            inputs.chunks(together).map(move |batch| (*project, batch))
+        });
+        let batches: Vec<_> = batches.collect();
+        let check = |&(project, batch): &_| self.check(project, batch, batches.len() == 1);
         for found in parallel::map(&batches, self.jobs, check) {
             findings.report.append(found.report);
             findings.failures.extend(found.failures);
         }
         let status = findings.show(self.format);
         // The end of the process frees them sooner.
-        std::mem::forget((language, findings));
+        std::mem::forget((language, findings, projects));
         status
     }
 
+    /// One for each project file above the inputs.
+    fn projects(&self) -> Vec<Options> {
+        let files = self.inputs.iter().filter(|it| it.as_os_str() != STDIN);
+        let options = self.project.options(&self.grammar.encoding);
+        let options = if files.clone().next().is_none() { options.near(".") } else { options };
+        files.fold(options, Options::input).split(Disk)
+    }
+
+    /// The texts that are no files go with the first project.
+    fn inputs_of<'a>(&'a self, projects: &'a [Project]) -> Vec<(&'a Project, Vec<Input<'a>>)> {
+        let members =
+            |project: &'a Project| (project, project.members().map(Input::File).collect());
+        let mut all: Vec<(_, Vec<_>)> = projects.iter().map(members).collect();
+        all[0]
+            .1
+            .extend(self.inputs.iter().any(|it| it.as_os_str() == STDIN).then_some(Input::Stdin));
+        all[0].1.extend(self.text.as_deref().map(Input::Text));
+        all
+    }
+
+    /// Checking nothing looks like success, so it is worth a word.
+    fn warn_if_none(&self, projects: &[Project]) {
+        let is_empty = projects.iter().all(|it| it.members().len() == 0);
+        if is_empty && !self.inputs.is_empty() && self.inputs.iter().all(|it| it.is_dir()) {
+            let extensions = projects[0].languages().iter().flat_map(Language::extensions);
+            let endings = Vec::from_iter(extensions.map(|it| format!(" .{it}")));
+            report::warning(format_args!("found no{} files to check", endings.join(" or")));
+        }
+    }
+
     /// Checks inputs in one evaluation.
-    fn check(&self, language: &Language, inputs: &[Input], is_only: bool) -> Findings {
+    fn check(&self, project: &Project, inputs: &[Input], is_only: bool) -> Findings {
         let mut failures = Vec::new();
         let read = inputs.iter().map(|input| match input {
-            Input::File(path) => self.grammar.encoding.read(path),
+            Input::File(name) => Ok(project.read(name)?),
+            Input::Stdin => self.grammar.encoding.read(STDIN.as_ref()),
             Input::Text(text) => args::inline(text),
         });
         let sources: Vec<Source> = read
             .filter_map(|source| source.map_err(|error| failures.push(Failure::new(error))).ok())
             .collect();
-        let diagnostics = match self.strategy {
-            None if is_only => Ok(language.check_and_leak(sources.clone())),
-            None => Ok(language.check(sources.clone())),
-            Some(strategy) => {
-                language.evaluate(strategy, sources.clone()).map(|it| it.diagnostics())
-            }
+        let evaluation = match self.strategy {
+            None => Ok(project.check(sources)),
+            Some(strategy) => project.evaluate(strategy, sources),
         };
-        let diagnostics = diagnostics.map_err(|error| failures.push(Failure::new(error)));
-        Findings { report: Report::new(diagnostics.unwrap_or_default(), &sources), failures }
+        let report = evaluation.map(|evaluation| {
+            let report = Report::with_texts(evaluation.diagnostics(), |it| evaluation.source(it));
+            if is_only {
+                // The end of the process frees it sooner.
+                std::mem::forget(evaluation);
+            }
+            report
+        });
+        let report = report.map_err(|error| failures.push(Failure::new(error)));
+        Findings { report: report.unwrap_or_default(), failures }
     }
 }
 
-enum Input {
-    File(PathBuf),
-    Text(OsString),
+enum Input<'a> {
+    File(&'a str),
+    Stdin,
+    Text(&'a OsStr),
 }
 
 impl Findings {

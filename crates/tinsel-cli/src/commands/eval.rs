@@ -4,12 +4,14 @@ use std::mem::ManuallyDrop;
 
 use anyhow::{Context, anyhow};
 use serde::Serialize;
+use tinsel::project::Project;
 use tinsel::{
-    ColumnUnit, Decorated, Diagnostic, Document, Error, Evaluation, Language, Node, Position,
-    Source, Strategy, Value,
+    ColumnUnit, Decorated, Diagnostic, Document, Error, Evaluation, Node, Position, Source,
+    Strategy, Value,
 };
 
 use crate::args::{FormatOrPicture, GrammarArgs, InputArgs, check_attributes, strategy_parser};
+use crate::project::ProjectArgs;
 use crate::report::Report;
 use crate::status::Status;
 use crate::terminal;
@@ -39,6 +41,8 @@ pub(crate) struct Eval {
     /// Writes each step of the evaluation to standard error
     #[arg(long)]
     trace: bool,
+    #[command(flatten)]
+    project: ProjectArgs,
 }
 
 /// What was asked for. A bad grammar gives none.
@@ -69,9 +73,10 @@ impl Eval {
             }
         };
         check_attributes(&language, &self.show)?;
-        let sources = self.input.read(&self.grammar.encoding)?;
+        let (project, sources) =
+            self.input.read(&language, &self.project, &self.grammar.encoding)?;
         // The end of the process frees it sooner.
-        let evaluation = ManuallyDrop::new(self.evaluate(&language, sources.clone())?);
+        let evaluation = ManuallyDrop::new(self.evaluate(&project, sources)?);
         let node = self.node(evaluation.documents()[0])?;
         let answer = match &self.attr {
             Some(name) if self.format.is_picture() => {
@@ -82,8 +87,8 @@ impl Eval {
             None if self.show.is_empty() => Answer::Tree(Some(node.decorated())),
             None => Answer::Tree(Some(node.decorated().attributes(&self.show))),
         };
-        let report =
-            Report::new(evaluation.diagnostics(), &[&sources, language.sources()].concat());
+        let mut report = Report::with_texts(evaluation.diagnostics(), |it| evaluation.source(it));
+        report.sources.extend_from_slice(language.sources());
         self.show(&answer, &report)?;
         Ok(Status::of(&report.diagnostics))
     }
@@ -100,11 +105,11 @@ impl Eval {
         Ok(())
     }
 
-    fn evaluate(&self, language: &Language, sources: Vec<Source>) -> Result<Evaluation, Error> {
+    fn evaluate(&self, project: &Project, sources: Vec<Source>) -> Result<Evaluation, Error> {
         if !self.trace {
-            return language.evaluate(self.strategy, sources);
+            return project.evaluate(self.strategy, sources);
         }
-        language.trace(self.strategy, sources, |line| {
+        project.trace(self.strategy, sources, |line| {
             terminal::eprint_styled(&format!("{}\n", terminal::escape(line)));
         })
     }

@@ -5,6 +5,7 @@ use tinsel::Source;
 use tinsel_explore::Explorer;
 
 use crate::args::{Format, GrammarArgs, InputArgs};
+use crate::project::ProjectArgs;
 use crate::report::Report;
 use crate::status::Status;
 use crate::terminal;
@@ -19,6 +20,8 @@ pub(crate) struct Explore {
     /// The port on 127.0.0.1; 0 takes any that is free
     #[arg(long, default_value_t = 0)]
     port: u16,
+    #[command(flatten)]
+    project: ProjectArgs,
 }
 
 impl Explore {
@@ -26,9 +29,10 @@ impl Explore {
         let Some(language) = self.grammar.load_or_report(Format::Text)? else {
             return Ok(Status::Trouble);
         };
-        let sources = self.input.read(&self.grammar.encoding)?;
+        let (project, sources) =
+            self.input.read(&language, &self.project, &self.grammar.encoding)?;
         Report::new(sources.iter().filter_map(Source::warning).collect(), &sources).show_text();
-        let explorer = Explorer::bind(language, &sources, self.port)
+        let explorer = Explorer::bind(&project, &sources, self.port)
             .with_context(|| format!("cannot listen on port {}", self.port))?;
         let address = explorer.address();
         terminal::print(|out| writeln!(out, "Open http://{address}/ in a browser. Ctrl+C stops."))?;

@@ -7,6 +7,7 @@ use tinsel_lsp::{Ending, Identity};
 
 use crate::args::GrammarFile;
 use crate::program;
+use crate::project::ProjectArgs;
 use crate::report::Report;
 use crate::status::Status;
 
@@ -21,16 +22,19 @@ pub(crate) struct Lsp {
     /// Changes nothing; the end of the input tells that the client is gone
     #[arg(long = "clientProcessId", hide = true, value_name = "ID")]
     client_process_id: Option<String>,
+    #[command(flatten)]
+    project: ProjectArgs,
 }
 
 impl Lsp {
     pub(crate) fn run(self) -> anyhow::Result<Status> {
         let (input, output) = (io::stdin().lock(), io::stdout());
+        let config = self.project.config().relative_to(std::env::current_dir().unwrap_or_default());
         let ending = match program::bundle() {
-            None => tinsel_lsp::serve(self.grammar.path.as_deref(), input, output),
+            None => tinsel_lsp::serve(self.grammar.path.as_deref(), config, input, output),
             Some(bundle) => bundle.load(Language::loader()).map(|language| {
                 let identity = Identity { name: program::name(), version: program::version() };
-                tinsel_lsp::serve_language(language, identity, input, output)
+                tinsel_lsp::serve_language(language, identity, config, input, output)
             }),
         };
         match ending {

@@ -9,10 +9,12 @@ use std::time::Instant;
 use anyhow::{Context, bail};
 use clap::ValueHint;
 use serde::Serialize;
-use tinsel::{Diagnostic, DocumentId, Language, Source, Strategy, Workspace};
+use tinsel::project::{Project, Session};
+use tinsel::{Diagnostic, DocumentId, Source, Strategy};
 
 use self::script::Edit;
 use crate::args::{self, GrammarArgs, InputArgs, STDIN};
+use crate::project::ProjectArgs;
 use crate::report::{self, Report};
 use crate::status::Status;
 use crate::terminal;
@@ -31,6 +33,8 @@ pub(crate) struct Replay {
     /// Compares the tree, every attribute and the diagnostics with a fresh document's after each edit
     #[arg(long)]
     verify: bool,
+    #[command(flatten)]
+    project: ProjectArgs,
 }
 
 /// A line of the output.
@@ -54,21 +58,22 @@ impl Replay {
                 return Ok(Status::Trouble);
             }
         };
-        let sources = self.input.read(&self.grammar.encoding)?;
+        let (project, sources) =
+            self.input.read(&language, &self.project, &self.grammar.encoding)?;
         let script = args::read(&edits, None)?;
         let all = [&sources[..], std::slice::from_ref(&script)].concat();
         Report::new(all.iter().filter_map(Source::warning).collect(), &all).show_text();
 
-        let (session, cost) = Session::open(language, sources)?;
+        let (player, cost) = Player::open(project, sources);
         // The end of the process frees it sooner.
-        let mut session = ManuallyDrop::new(session);
+        let mut player = ManuallyDrop::new(player);
         terminal::print_json(&cost)?;
         for line in script::lines(&script).take_while(|_| !terminal::is_closed()) {
             let edit = line.parse()?;
-            let cost = session.apply(&edit).with_context(|| line.to_string())?;
+            let cost = player.apply(&edit).with_context(|| line.to_string())?;
             terminal::print_json(&cost)?;
             if self.verify
-                && let Some(difference) = session.verify(&edit)?
+                && let Some(difference) = player.verify(&edit)?
             {
                 report::failure(format_args!("{line}: after this edit, {difference}"));
                 return Ok(Status::Failed);
@@ -89,36 +94,34 @@ impl Replay {
     }
 }
 
-struct Session {
-    language: Language,
-    workspace: Workspace,
+struct Player {
+    project: Project,
+    session: Session,
     ids: Vec<DocumentId>,
-    /// The texts as they were last verified, kept apart from the workspace's own.
+    /// The texts as they were last verified, kept apart from the session's own.
     sources: Vec<Source>,
 }
 
-impl Session {
-    fn open(language: Language, sources: Vec<Source>) -> anyhow::Result<(Session, Cost)> {
-        let mut workspace = Workspace::new();
-        let mut ids = Vec::new();
-        let cost = measure(&mut workspace, |workspace| {
-            ids.extend(sources.iter().map(|it| workspace.open(&language, it.path(), it.text())));
-            Ok(sources.iter().map(|source| source.text().len()).sum())
-        })?;
-        Ok((Session { language, workspace, ids, sources }, cost))
+impl Player {
+    fn open(project: Project, sources: Vec<Source>) -> (Player, Cost) {
+        let start = Instant::now();
+        let mut session = project.session(&sources);
+        let cost = settle(&mut session, start, sources.iter().map(|it| it.text().len()).sum());
+        let ids = sources.iter().filter_map(|it| session.find(it.path())).collect();
+        (Player { project, session, ids, sources }, cost)
     }
 
     fn index_of(&self, edit: &Edit) -> anyhow::Result<usize> {
         let Some(file) = &edit.file else { return Ok(0) };
-        let index = self.sources.iter().position(|source| source.path() == file);
+        let index = self.session.find(file).and_then(|id| self.ids.iter().position(|it| *it == id));
         index.with_context(|| format!("{file} is neither the input nor given by `--with`"))
     }
 
     fn apply(&mut self, edit: &Edit) -> anyhow::Result<Cost> {
         let id = self.ids[self.index_of(edit)?];
-        measure(&mut self.workspace, |workspace| {
-            Ok(workspace.edit(id, edit.start..edit.end, &edit.text)?.reparsed_bytes)
-        })
+        let start = Instant::now();
+        let edited = self.session.edit(id, edit.start..edit.end, &edit.text)?;
+        Ok(settle(&mut self.session, start, edited.reparsed_bytes))
     }
 
     /// The first difference from fresh documents, after an edit that has been applied.
@@ -128,22 +131,25 @@ impl Session {
         let text = [&source.text()[..edit.start], &edit.text, &source.text()[edit.end..]].concat();
         *source = Source::new(source.path(), text);
 
-        let fresh = self.language.evaluate(Strategy::Demand, self.sources.clone())?;
-        let mut pairs = self.workspace.view().documents().into_iter().zip(fresh.documents());
-        Ok(pairs.find_map(|(edited, fresh)| edited.difference(fresh)))
+        let fresh = self.project.evaluate(Strategy::Demand, self.sources.clone())?;
+        loop {
+            let edited =
+                self.ids.iter().filter_map(|id| self.session.workspace().document(*id).ok());
+            let difference =
+                edited.zip(fresh.documents()).find_map(|(it, fresh)| it.difference(fresh));
+            // An attribute that no check reads may have asked for a library just now.
+            if !self.session.load_imports() {
+                return Ok(difference);
+            }
+        }
     }
 }
 
-/// Times a change, which gives the bytes that it parsed, and the finding of all diagnostics after it.
-fn measure(
-    workspace: &mut Workspace,
-    change: impl FnOnce(&mut Workspace) -> anyhow::Result<usize>,
-) -> anyhow::Result<Cost> {
-    let rules_before = workspace.view().rules_run();
-    let start = Instant::now();
-    let reparsed_bytes = change(workspace)?;
-    let diagnostics = workspace.view().diagnostics();
+/// Finds all diagnostics after a change that began at `start`.
+fn settle(session: &mut Session, start: Instant, reparsed_bytes: usize) -> Cost {
+    let rules_before = session.workspace().view().rules_run();
+    let diagnostics = session.diagnostics();
     let ms = start.elapsed().as_nanos() as f64 / 1e6;
-    let evaluated = workspace.view().rules_run() - rules_before;
-    Ok(Cost { ms, reparsed_bytes, evaluated, diagnostics })
+    let evaluated = session.workspace().view().rules_run() - rules_before;
+    Cost { ms, reparsed_bytes, evaluated, diagnostics }
 }

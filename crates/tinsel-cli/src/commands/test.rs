@@ -9,10 +9,12 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, bail};
 use clap::ValueHint;
+use tinsel::project::{Disk, Options, Project};
 use tinsel::{Document, Source, Strategy};
 
 use self::discovery::{Suite, Tests};
 use crate::args::Encoding;
+use crate::project::ProjectArgs;
 use crate::report::{self, Report, counted};
 use crate::status::Status;
 use crate::terminal;
@@ -28,6 +30,8 @@ pub(crate) struct Test {
     update: bool,
     #[command(flatten)]
     encoding: Encoding,
+    #[command(flatten)]
+    project: ProjectArgs,
 }
 
 #[derive(Default)]
@@ -86,28 +90,39 @@ impl Test {
                 bail!("{} has errors, and {inputs} could not be tested", suite.grammar.display());
             }
         };
-        let together = if language.links_documents() { suite.inputs.len() } else { 1 };
-        let is_chosen = |input: &Path| discovery::is_within(input, &self.folder);
-        for inputs in suite.inputs.chunks(together).filter(|it| it.iter().any(|it| is_chosen(it))) {
-            let read = inputs.iter().map(|input| Ok((input, self.read(suite, input)?)));
-            let (inputs, sources): (Vec<&PathBuf>, Vec<_>) =
-                read.filter_map(|read| tally.attempt(read)).unzip();
-            let evaluation = language.evaluate(Strategy::Demand, sources)?;
-            for (input, document) in inputs.into_iter().zip(evaluation.documents()) {
-                if is_chosen(input) {
-                    tally.count(self.compare(suite, input, document));
-                }
-            }
+        // The place of the checkout must not show in a snapshot.
+        let names = suite.inputs.iter().map(|it| snapshot::portable(it, suite.folder()));
+        let options =
+            self.project.options_from(discovery::or_current(suite.folder()), &self.encoding);
+        for options in names.fold(options, Options::input).split(Disk) {
+            let project = Project::new(language, Disk, options)?;
+            Report::new(
+                project.warnings().to_vec(),
+                project.file().map_or(&[], std::slice::from_ref),
+            )
+            .show_text();
+            self.run_project(suite, &project, tally)?;
         }
         Ok(())
     }
 
-    /// Neither the place of the checkout nor its line ends may show in a snapshot.
-    fn read(&self, suite: &Suite, input: &Path) -> anyhow::Result<Source> {
-        let source = self.encoding.read(input)?;
-        Report::new(Vec::from_iter(source.warning()), std::slice::from_ref(&source)).show_text();
-        let path = snapshot::portable(input, suite.folder());
-        Ok(Source::new(&path, snapshot::unify_line_ends(source.text())))
+    fn run_project(
+        &self,
+        suite: &Suite,
+        project: &Project,
+        tally: &mut Tally,
+    ) -> anyhow::Result<()> {
+        let names = Vec::from_iter(project.members());
+        let together = if project.language().links_documents() { names.len() } else { 1 };
+        let is_chosen = |name: &str| discovery::is_within(&suite.folder().join(name), &self.folder);
+        for names in names.chunks(together).filter(|it| it.iter().any(|it| is_chosen(it))) {
+            let sources = names.iter().filter_map(|name| tally.attempt(read(project, name)));
+            let evaluation = project.evaluate(Strategy::Demand, sources.collect())?;
+            for document in evaluation.documents().into_iter().filter(|it| is_chosen(&it.path())) {
+                tally.count(self.compare(suite, &suite.folder().join(&*document.path()), document));
+            }
+        }
+        Ok(())
     }
 
     /// Whether the snapshot was right.
@@ -150,6 +165,13 @@ impl Test {
         terminal::print(|out| writeln!(out, "{passed} passed, {mismatched} {ending}"))?;
         Ok(if has_trouble { Status::Trouble } else { status })
     }
+}
+
+/// The line ends of the checkout must not show in a snapshot.
+fn read(project: &Project, name: &str) -> anyhow::Result<Source> {
+    let source = project.read(name)?;
+    Report::new(Vec::from_iter(source.warning()), std::slice::from_ref(&source)).show_text();
+    Ok(Source::new(name, snapshot::unify_line_ends(source.text())))
 }
 
 fn announce(verdict: &str, snapshot: &Path) -> anyhow::Result<()> {

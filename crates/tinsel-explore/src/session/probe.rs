@@ -30,7 +30,7 @@ pub(crate) struct Probe {
 
 impl Session {
     pub(crate) fn probe(&self, probe: &Probe) -> Result<Json, Refusal> {
-        let known = probe.node.and_then(|it| self.handles.node(self.workspace.view(), it));
+        let known = probe.node.and_then(|it| self.handles.node(self.open.workspace().view(), it));
         let node = known.map_or_else(|| self.find(probe), Ok)?;
         let plain = || node.attributes().filter(|it| it.parameters == 0);
         let asked = plain().find(|it| Some(it.name) == probe.attribute.as_deref());
@@ -47,7 +47,7 @@ impl Session {
     }
 
     fn find(&self, probe: &Probe) -> Result<Node<'_>, Refusal> {
-        let (view, file) = (self.workspace.view(), self.file(probe.file)?);
+        let (view, file) = (self.open.workspace().view(), self.file(probe.file)?);
         let Content::Input(id) = file.content else {
             return Err(Status::BadRequest.because("the grammar has no attributes"));
         };

@@ -35,7 +35,7 @@ enum Row<'a> {
 
 impl Session {
     pub(crate) fn tree(&self, unfolding: &Unfolding) -> Result<Value, Refusal> {
-        let anchor = self.handles.node(self.workspace.view(), unfolding.anchor);
+        let anchor = self.handles.node(self.open.workspace().view(), unfolding.anchor);
         let anchor = anchor.ok_or_else(|| Status::NotFound.because("the node is gone"))?;
         let way: Vec<_> = anchor.ancestors().take(DEEPEST).collect();
         let shown = HashMap::<_, _>::from_iter(unfolding.shown.iter().copied());

@@ -6,6 +6,7 @@ use std::path::PathBuf;
 
 use serde_json::{Value, json};
 use tempfile::TempDir;
+use tinsel::project::{Disk, Options, Project};
 use tinsel::{Language, Source};
 use tinsel_explore::Explorer;
 
@@ -36,7 +37,9 @@ impl Page {
         std::fs::write(&grammar, SUM).unwrap();
         std::fs::write(&file, input).unwrap();
         let inputs = [Source::read(file, None).unwrap()];
-        let explorer = Explorer::bind(Language::from_path(grammar).unwrap(), &inputs, 0).unwrap();
+        let language = Language::from_path(grammar).unwrap();
+        let project = Project::new(&language, Disk, Options::default()).unwrap();
+        let explorer = Explorer::bind(&project, &inputs, 0).unwrap();
         let page = Page { address: explorer.address(), folder, version: 0 };
         std::thread::spawn(move || explorer.serve());
         page.call("open", json!({}));

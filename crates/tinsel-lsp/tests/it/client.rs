@@ -68,8 +68,13 @@ impl Client {
         let (from_server, server_output) = std::io::pipe().unwrap();
         let grammar = grammar.map(Path::to_owned);
         let server = std::thread::spawn(move || {
-            tinsel_lsp::serve(grammar.as_deref(), BufReader::new(server_input), server_output)
-                .unwrap()
+            tinsel_lsp::serve(
+                grammar.as_deref(),
+                Default::default(),
+                BufReader::new(server_input),
+                server_output,
+            )
+            .unwrap()
         });
         let (sender, output) = mpsc::channel();
         let mut from_server = BufReader::new(from_server);

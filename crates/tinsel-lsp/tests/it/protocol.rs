@@ -35,14 +35,22 @@ fn exit_without_shutdown_is_abrupt() {
 #[test]
 fn a_grammar_that_does_not_load_starts_no_server() {
     let folder = folder(&[("bad.ag", "grammar G; G = Nothing;")]);
-    let outcome = tinsel_lsp::serve(Some(&folder.path().join("bad.ag")), &b""[..], Vec::new());
+    let outcome = tinsel_lsp::serve(
+        Some(&folder.path().join("bad.ag")),
+        Default::default(),
+        &b""[..],
+        Vec::new(),
+    );
     assert!(matches!(outcome, Err(tinsel::Error::Grammar { .. })));
 }
 
 #[test]
 fn a_false_length_ends_the_session_and_not_the_process() {
     let input = b"Content-Length: 99999999999999\r\n\r\n{}";
-    assert_eq!(tinsel_lsp::serve(None, &input[..], Vec::new()), Ok(Ending::Abrupt));
+    assert_eq!(
+        tinsel_lsp::serve(None, Default::default(), &input[..], Vec::new()),
+        Ok(Ending::Abrupt)
+    );
 }
 
 #[test]
@@ -197,7 +205,13 @@ fn a_loaded_language_is_served_under_its_own_name() {
     let input = format!("Content-Length: {}\r\n\r\n{body}", body.len());
     let identity = tinsel_lsp::Identity { name: "mine", version: "2.1" };
     let mut output = Vec::new();
-    tinsel_lsp::serve_language(language, identity, input.as_bytes(), &mut output);
+    tinsel_lsp::serve_language(
+        language,
+        identity,
+        Default::default(),
+        input.as_bytes(),
+        &mut output,
+    );
     let output = String::from_utf8(output).unwrap();
     assert!(output.contains(r#""serverInfo":{"name":"mine","version":"2.1"}"#), "{output}");
 }

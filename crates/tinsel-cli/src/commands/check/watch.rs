@@ -1,17 +1,14 @@
-//! `tinsel check --watch`: the inputs stay open in a workspace, and each save becomes an edit.
-//!
-//! An event of the file system only says that it is worth looking. What has changed is found by
-//! reading the files again, so it does not matter how an editor saves, or whether events get lost.
+//! `tinsel check --watch`: the inputs stay open in a session, and each save becomes an edit.
 
-use std::collections::{BTreeMap, HashSet};
 use std::path::{Path, PathBuf};
 use std::time::Instant;
 
 use serde::Serialize;
-use tinsel::{DocumentId, Error, Language, Source, Workspace};
+use tinsel::project::{Disk, Options, Role, Roster, Session};
+use tinsel::{Error, Language, Source};
 
-use super::watcher::Watcher;
-use super::{Check, Failure, Findings, files};
+use super::watcher::{Subjects, Watcher};
+use super::{Check, Failure, Findings};
 use crate::args::{self, Format, STDIN};
 use crate::report::{Report, counted};
 use crate::status::Status;
@@ -21,117 +18,47 @@ const CLEAR_SCREEN: &str = "\x1b[2J\x1b[H";
 
 /// Ends only on an error, or when standard output has lost its reader.
 pub(super) fn run(check: &Check) -> anyhow::Result<Status> {
-    let paths = || check.inputs.iter().chain(&check.grammar.file.path);
+    let mut paths = check.inputs.iter().chain(&check.grammar.file.path);
     anyhow::ensure!(
         matches!(check.format, Format::Text | Format::Json),
         "`--watch` goes with the formats `text` and `json` only"
     );
-    anyhow::ensure!(paths().all(|it| it.as_os_str() != STDIN), "standard input cannot be watched");
-    if let Err(error @ Error::Read { .. }) = check.grammar.load() {
-        return Err(error.into());
-    }
-    let mut watcher = Watcher::new()?;
-    let mut session: Option<Session> = None;
-    let mut shown = None;
+    anyhow::ensure!(paths.all(|it| it.as_os_str() != STDIN), "standard input cannot be watched");
+    let Ok([options]) = <[Options; 1]>::try_from(check.projects()) else {
+        anyhow::bail!("the inputs have different project files; watch each project by itself");
+    };
+    let mut start = Instant::now();
+    let grammar = match check.grammar.load() {
+        Err(error @ Error::Read { .. }) => return Err(error.into()),
+        loaded => loaded,
+    };
+    let mut watch = Watch { check, options, grammar, session: None };
+    watch.take_up_grammar();
+    let watcher = Watcher::start()?;
+    let (mut is_changed, mut covered) = (true, None::<Roster>);
     while !terminal::is_closed() {
-        let start = Instant::now();
-        let (state, folders) = State::read(check, shown.as_ref());
-        let files = state.paths().map(Path::new).chain(paths().map(PathBuf::as_path));
-        if watcher.cover(files, &folders)? {
-            // Something may have been written there before the watch began.
-            continue;
+        if is_changed {
+            watch.show(start)?;
+            let roster = watch.session.as_ref().map(Session::roster);
+            if !roster.zip(covered.as_ref()).is_some_and(|(new, old)| new.is_same(old)) {
+                covered = roster.cloned();
+                watcher.cover(watch.subjects());
+            }
         }
-        if shown.as_ref() != Some(&state) {
-            show(&state, &mut session, check.format, start)?;
-        }
-        // No event tells of an import that appears in a folder which is not known yet.
-        watcher.wait(state.language.is_err());
-        shown = Some(state);
+        let paths = watcher.wait();
+        start = Instant::now();
+        is_changed = watch.follow_grammar() | watch.follow_inputs(paths);
     }
     Ok(Status::Clean)
 }
 
-/// All that is on disk, at one moment.
-struct State {
-    language: Result<Language, Error>,
-    inputs: Vec<Source>,
-    failures: Vec<Failure>,
-}
-
-impl State {
-    /// Also gives the folders that were searched.
-    fn read(check: &Check, before: Option<&State>) -> (State, Vec<PathBuf>) {
-        let encoding = &check.grammar.encoding;
-        let is_unchanged = |old: &Source| {
-            let path = Path::new(old.path());
-            args::read(path, None).is_ok_and(|new| new == *old)
-                || encoding.read(path).is_ok_and(|new| new == *old)
-        };
-        let language = match before.map(|state| &state.language) {
-            Some(Ok(language))
-                if check.grammar.file.path.is_none()
-                    || language.sources().iter().all(is_unchanged) =>
-            {
-                Ok(language.clone())
-            }
-            _ => check.grammar.load(),
-        };
-        let found = language.as_ref().map(|language| files::find(&check.inputs, language));
-        let mut found = found.unwrap_or_default();
-        let read = found.files.iter().map(|file| encoding.read(file));
-        let inputs =
-            read.filter_map(|it| it.map_err(|error| found.failures.push(error)).ok()).collect();
-        let failures = found.failures.iter().map(Failure::new).collect();
-        (State { language, inputs, failures }, found.folders)
-    }
-
-    fn paths(&self) -> impl Iterator<Item = &str> {
-        args::grammar_sources(&self.language).iter().chain(&self.inputs).map(Source::path)
-    }
-}
-
-impl PartialEq for State {
-    fn eq(&self, other: &State) -> bool {
-        let warnings = |state: &State| Vec::from_iter(state.inputs.iter().map(Source::warning));
-        self.language.as_ref().map(Language::sources)
-            == other.language.as_ref().map(Language::sources)
-            && (&self.inputs, &self.failures) == (&other.inputs, &other.failures)
-            && warnings(self) == warnings(other)
-    }
-}
-
-/// The open documents of one version of the grammar.
-struct Session {
-    language: Language,
-    workspace: Workspace,
-    open: BTreeMap<String, (DocumentId, Source)>,
-}
-
-impl Session {
-    fn new(language: &Language) -> Session {
-        Session { language: language.clone(), workspace: Workspace::new(), open: BTreeMap::new() }
-    }
-
-    /// Brings the documents up to date, and gives their diagnostics and how many rules that took.
-    fn check(&mut self, inputs: &[Source]) -> Result<(Report, u64), Error> {
-        let Session { language, workspace, open } = self;
-        let rules_before = workspace.view().rules_run();
-        let present: HashSet<_> = inputs.iter().map(Source::path).collect();
-        for (_, (id, _)) in open.extract_if(.., |path, _| !present.contains(&**path)) {
-            workspace.close(id)?;
-        }
-        for new in inputs {
-            let id = match open.get(new.path()) {
-                None => workspace.open(language, new.path(), new.text()),
-                Some((id, old)) if old == new => *id,
-                Some((id, _)) => workspace.set_text(*id, new.text()).map(|_| *id)?,
-            };
-            open.insert(new.path().to_owned(), (id, new.clone()));
-        }
-        let found = workspace.view().diagnostics().into_iter();
-        let diagnostics = found.chain(inputs.iter().filter_map(Source::warning)).collect();
-        Ok((Report::new(diagnostics, inputs), workspace.view().rules_run() - rules_before))
-    }
+struct Watch<'a> {
+    check: &'a Check,
+    options: Options,
+    /// As it is on disk.
+    grammar: Result<Language, Error>,
+    /// It outlasts a mistake in the grammar, which may be undone.
+    session: Option<Session>,
 }
 
 #[derive(Serialize)]
@@ -141,44 +68,86 @@ struct Json<'a> {
     evaluated: u64,
 }
 
-fn show(
-    state: &State,
-    session: &mut Option<Session>,
-    format: Format,
-    start: Instant,
-) -> anyhow::Result<()> {
-    let (mut findings, evaluated) = findings(state, session)?;
-    findings.failures.extend_from_slice(&state.failures);
-    findings.report.sort();
-    if format == Format::Json {
-        return terminal::print_json(&Json { findings: &findings, evaluated });
+impl Watch<'_> {
+    fn subjects(&self) -> Subjects {
+        let sources = args::grammar_sources(&self.grammar).iter().map(|it| it.path().into());
+        let files = self.check.grammar.file.path.iter().cloned().chain(sources).collect();
+        Subjects { observed: self.session.as_ref().map(|it| it.observed().clone()), files }
     }
-    if terminal::is_interactive(&std::io::stderr()) {
-        terminal::eprint_styled(CLEAR_SCREEN);
-    }
-    findings.show(format)?;
-    let (files, ms) = (counted(state.inputs.len(), "file"), start.elapsed().as_millis());
-    terminal::print(|out| writeln!(out, "checked {files} in {ms} ms; watching for changes"))
-}
 
-/// The session outlasts a mistake in the grammar, which may be undone.
-fn findings(state: &State, session: &mut Option<Session>) -> Result<(Findings, u64), Error> {
-    let language = match &state.language {
-        Ok(language) => language,
-        Err(error) => {
-            let findings = match Report::of_bad_grammar(error.clone()) {
-                Ok(report) => Findings { report, failures: Vec::new() },
-                Err(error) => {
-                    Findings { report: Report::default(), failures: vec![Failure::new(error)] }
-                }
-            };
-            return Ok((findings, 0));
+    /// Tells whether it has changed.
+    fn follow_grammar(&mut self) -> bool {
+        let is_unchanged = |old: &Source| {
+            let path = Path::new(old.path());
+            args::read(path, None).is_ok_and(|new| new == *old)
+                || self.check.grammar.encoding.read(path).is_ok_and(|new| new == *old)
+        };
+        let is_current = |language: &Language| language.sources().iter().all(is_unchanged);
+        if self.check.grammar.file.path.is_none() || self.grammar.as_ref().is_ok_and(is_current) {
+            return false;
         }
-    };
-    session.take_if(|session| session.language.sources() != language.sources());
-    let (report, evaluated) =
-        session.get_or_insert_with(|| Session::new(language)).check(&state.inputs)?;
-    let mut findings = Findings::of_grammar(language);
-    findings.report.append(report);
-    Ok((findings, evaluated))
+        // A grammar with errors is loaded each time, since an import may have appeared.
+        let old = std::mem::replace(&mut self.grammar, self.check.grammar.load());
+        self.take_up_grammar();
+        old.as_ref().map(Language::sources) != self.grammar.as_ref().map(Language::sources)
+    }
+
+    fn take_up_grammar(&mut self) {
+        match (&self.grammar, &mut self.session) {
+            (Ok(new), Some(session)) if new.sources() != session.project().language().sources() => {
+                session.set_language(new);
+            }
+            (Ok(new), None) => self.session = Some(Session::new(new, Disk, self.options.clone())),
+            _ => {}
+        }
+    }
+
+    fn follow_inputs(&mut self, paths: Vec<PathBuf>) -> bool {
+        self.session.as_mut().is_some_and(|it| it.refresh_paths(paths)) && self.grammar.is_ok()
+    }
+
+    fn show(&mut self, start: Instant) -> anyhow::Result<()> {
+        let (mut findings, evaluated) = self.findings();
+        if self.check.format == Format::Json {
+            findings.report.sort();
+            return terminal::print_json(&Json { findings: &findings, evaluated });
+        }
+        if terminal::is_interactive(&std::io::stderr()) {
+            terminal::eprint_styled(CLEAR_SCREEN);
+        }
+        findings.show(self.check.format)?;
+        let session = self.session.as_ref().filter(|_| self.grammar.is_ok());
+        let files = counted(session.map_or(0, |it| it.roster().count(Role::Member)), "file");
+        let ms = start.elapsed().as_millis();
+        terminal::print(|out| writeln!(out, "checked {files} in {ms} ms; watching for changes"))
+    }
+
+    /// Also gives how many rules that took.
+    fn findings(&mut self) -> (Findings, u64) {
+        let failed =
+            |error| Findings { report: Report::default(), failures: vec![Failure::new(error)] };
+        let (language, session) = match (&self.grammar, &mut self.session) {
+            (Ok(language), Some(session)) => (language, session),
+            (Ok(_), None) => unreachable!("a good grammar has a session"),
+            (Err(error), _) => {
+                let report = Report::of_bad_grammar(error.clone());
+                return (
+                    report.map_or_else(failed, |report| Findings { report, failures: Vec::new() }),
+                    0,
+                );
+            }
+        };
+        if let Some(error) = session.config_error() {
+            return (failed(error.clone()), 0);
+        }
+        let before = session.workspace().view().rules_run();
+        let diagnostics = session.diagnostics();
+        let evaluated = session.workspace().view().rules_run() - before;
+        let mut findings = Findings::of_grammar(language);
+        findings.failures.extend(session.failures().map(Failure::new));
+        let has_excerpts = self.check.format == Format::Text;
+        let text = |name: &str| has_excerpts.then(|| session.source(name)).flatten();
+        findings.report.append(Report::with_texts(diagnostics, text));
+        (findings, evaluated)
+    }
 }

@@ -1,90 +1,113 @@
 //! Waiting for the file system to change.
 //!
+//! Events make this quick, and polling makes it right. No event tells of a folder that is replaced
+//! further up, or of a change on a network drive, and each system limits the number of watches. So
+//! a second thread keeps looking at all that the session has seen, and sets what watches it can.
+//!
 //! Only folders are watched, each by itself: a watch on a file would end when an editor replaces
 //! it, and a recursive one would go through ignored folders too.
 
-use std::collections::HashSet;
-use std::fs;
+use std::collections::HashMap;
 use std::path::{Path, PathBuf};
-use std::sync::mpsc::{self, Receiver};
-use std::time::{Duration, Instant};
+use std::sync::mpsc::{self, Receiver, RecvTimeoutError, Sender};
+use std::time::{Duration, Instant, SystemTime};
 
-use anyhow::Context;
 use notify::{Config, Event, EventKindMask, RecommendedWatcher, RecursiveMode, Watcher as _};
-
-use crate::args::identity;
+use tinsel::project::Observed;
 
 /// Events that are closer than this belong to one save.
 const QUIET: Duration = Duration::from_millis(30);
 /// A file that never stops changing holds up the others no longer than this.
 const LONGEST_BURST: Duration = Duration::from_millis(500);
-const POLL: Duration = Duration::from_secs(2);
+
+/// What is worth watching.
+pub(super) struct Subjects {
+    pub(super) observed: Option<Observed>,
+    /// Those of the grammar.
+    pub(super) files: Vec<PathBuf>,
+}
 
 pub(super) struct Watcher {
-    inner: RecommendedWatcher,
-    events: Receiver<notify::Result<Event>>,
-    watched: HashSet<PathBuf>,
+    changes: Receiver<Vec<PathBuf>>,
+    subjects: Sender<Subjects>,
 }
 
 impl Watcher {
-    pub(super) fn new() -> anyhow::Result<Watcher> {
-        let (sender, events) = mpsc::channel();
+    pub(super) fn start() -> std::io::Result<Watcher> {
+        let ((changed, changes), (subjects, news)) = (mpsc::channel(), mpsc::channel());
+        std::thread::Builder::new().spawn(move || poll(&news, &changed))?;
+        Ok(Watcher { changes, subjects })
+    }
+
+    /// Says what to watch from now on, or that there may be new folders.
+    pub(super) fn cover(&self, subjects: Subjects) {
+        _ = self.subjects.send(subjects);
+    }
+
+    /// Returns after a burst of events, or a poll, with the paths that may have changed.
+    pub(super) fn wait(&self) -> Vec<PathBuf> {
+        let mut paths = self.changes.recv().expect("the polling thread outlives its watcher");
+        let start = Instant::now();
+        while !paths.is_empty()
+            && start.elapsed() < LONGEST_BURST
+            && let Ok(more) = self.changes.recv_timeout(QUIET)
+        {
+            paths.extend(more);
+        }
+        paths.sort();
+        paths.dedup();
+        paths
+    }
+}
+
+fn poll(news: &Receiver<Subjects>, changed: &Sender<Vec<PathBuf>>) {
+    let mut watches = Watches::new(changed.clone());
+    let Ok(mut subjects) = news.recv() else { return };
+    loop {
+        let start = Instant::now();
+        let around = subjects
+            .files
+            .iter()
+            .filter_map(|it| Some(it.canonicalize().ok()?.parent()?.to_owned()));
+        watches.set(subjects.observed.iter().flat_map(Observed::folders).chain(around));
+        // After the watches are set, so that no write falls between the two.
+        _ = changed.send(subjects.observed.iter().flat_map(Observed::changes).collect());
+        match news.recv_timeout(Observed::pause_after(start.elapsed())) {
+            Ok(new) => subjects = news.try_iter().last().unwrap_or(new),
+            Err(RecvTimeoutError::Timeout) => {}
+            Err(RecvTimeoutError::Disconnected) => return,
+        }
+    }
+}
+
+struct Watches {
+    /// `None` if the system gives no events at all.
+    inner: Option<RecommendedWatcher>,
+    /// A watch stays with the folder that it began on, so each path has that folder's time of birth.
+    tried: HashMap<PathBuf, Option<SystemTime>>,
+}
+
+impl Watches {
+    fn new(changed: Sender<Vec<PathBuf>>) -> Watches {
         // Our own reading must not wake us.
         let config = Config::default().with_event_kinds(EventKindMask::CORE);
-        let inner = RecommendedWatcher::new(sender, config).context("cannot watch files")?;
-        Ok(Watcher { inner, events, watched: HashSet::new() })
-    }
-
-    /// Watches these files, which need not exist, and folders. Tells whether any watch is new.
-    pub(super) fn cover<'a>(
-        &mut self,
-        files: impl Iterator<Item = &'a Path>,
-        folders: &[PathBuf],
-    ) -> anyhow::Result<bool> {
-        // A link and its target can each be replaced.
-        let files = files.flat_map(|file| [Some(identity(file)), fs::canonicalize(file).ok()]);
-        let around =
-            |file: PathBuf| file.ancestors().skip(1).find_map(|it| fs::canonicalize(it).ok());
-        let folders = folders.iter().filter_map(|folder| fs::canonicalize(folder).ok());
-        let mut is_new = false;
-        for folder in files.flatten().filter_map(around).chain(folders) {
-            if self.watched.contains(&folder) {
-                continue;
-            }
-            match self.inner.watch(&folder, RecursiveMode::NonRecursive) {
-                Ok(()) => is_new |= self.watched.insert(folder),
-                // It is gone already, or is reported as unreadable.
-                Err(_) if fs::read_dir(&folder).is_err() => {}
-                Err(error) => anyhow::bail!("cannot watch {}: {error}", folder.display()),
-            }
-        }
-        Ok(is_new)
-    }
-
-    /// Returns after a burst of events or, if it `polls`, after a while without any.
-    pub(super) fn wait(&mut self, polls: bool) {
-        let mut next = self.events.recv_timeout(if polls { POLL } else { Duration::MAX });
-        let start = Instant::now();
-        while let Ok(event) = next {
-            self.forget_replaced(event);
-            if start.elapsed() > LONGEST_BURST {
-                break;
-            }
-            next = self.events.recv_timeout(QUIET);
-        }
-    }
-
-    /// A watch stays with the folder that it began on, not with the path.
-    fn forget_replaced(&mut self, event: notify::Result<Event>) {
-        let paths = event.ok().filter(|event| !event.need_rescan()).map(|event| event.paths);
-        if paths.as_ref().is_some_and(|all| !all.iter().any(|it| self.watched.contains(it))) {
-            return;
-        }
-        let is_touched = |folder: &PathBuf| {
-            paths.as_ref().is_none_or(|paths| paths.iter().any(|path| folder.starts_with(path)))
+        let forward = move |event: notify::Result<Event>| {
+            _ = changed.send(event.map(|it| it.paths).unwrap_or_default());
         };
-        for folder in self.watched.extract_if(is_touched) {
-            _ = self.inner.unwatch(&folder);
+        Watches { inner: RecommendedWatcher::new(forward, config).ok(), tried: HashMap::new() }
+    }
+
+    /// A folder that cannot be watched is left to polling.
+    fn set(&mut self, folders: impl Iterator<Item = PathBuf>) {
+        let Some(inner) = &mut self.inner else { return };
+        let birth = |folder: &Path| folder.metadata().and_then(|it| it.created()).ok();
+        let wanted: HashMap<_, _> = folders.map(|it| (it.clone(), birth(&it))).collect();
+        for (folder, _) in self.tried.iter().filter(|(it, born)| wanted.get(*it) != Some(born)) {
+            _ = inner.unwatch(folder);
         }
+        for (folder, _) in wanted.iter().filter(|(it, born)| self.tried.get(*it) != Some(born)) {
+            _ = inner.watch(folder, RecursiveMode::NonRecursive);
+        }
+        self.tried = wanted;
     }
 }

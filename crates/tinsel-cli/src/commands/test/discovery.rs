@@ -10,11 +10,12 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, anyhow};
+use tinsel::project::{self, Disk};
 use tinsel::{Error, Language};
 
 use super::snapshot;
-use crate::args::{Encoding, grammar_sources, identity};
-use crate::walk::{self, Walk};
+use crate::args::{Encoding, grammar_sources};
+use crate::program;
 
 const TESTS: &str = "tests";
 
@@ -45,7 +46,8 @@ struct Claim {
 /// Finds the tests in a folder, or the one that a file is.
 pub(super) fn discover(chosen: &Path, encoding: &Encoding) -> anyhow::Result<Tests> {
     fs::metadata(chosen).with_context(|| format!("cannot read {}", chosen.display()))?;
-    let Walk { files, mut failures, .. } = walk::walk(&top(chosen));
+    let project::Listing { files, failures, .. } = project::list(Disk, top(chosen));
+    let mut failures = Vec::from_iter(failures.into_iter().map(anyhow::Error::from));
     let mut suites = grammars(&files, encoding);
     let mut stale = Vec::new();
     for file in files {
@@ -67,7 +69,8 @@ pub(super) fn discover(chosen: &Path, encoding: &Encoding) -> anyhow::Result<Tes
 pub(super) fn is_within(path: &Path, chosen: &Path) -> bool {
     let folder = path.parent().and_then(|folder| fs::canonicalize(folder).ok());
     let place = folder.zip(path.file_name()).map(|(folder, name)| folder.join(name));
-    identity(path).starts_with(identity(chosen))
+    let absolute = |it: &Path| std::path::absolute(it).unwrap_or_else(|_| it.to_owned());
+    absolute(path).starts_with(absolute(chosen))
         || place.zip(fs::canonicalize(chosen).ok()).is_some_and(|(it, top)| it.starts_with(top))
 }
 
@@ -79,7 +82,7 @@ fn top(chosen: &Path) -> PathBuf {
         fs::read_dir(folder).into_iter().flatten().flatten().any(|it| is_grammar(&it.path()))
     };
     if has_grammar(folder)
-        || chosen.is_dir() && walk::walk(folder).files.iter().any(|it| is_grammar(it))
+        || chosen.is_dir() && project::list(Disk, folder).files.iter().any(|it| is_grammar(it))
     {
         return folder.to_owned();
     }
@@ -90,12 +93,12 @@ fn top(chosen: &Path) -> PathBuf {
     found.unwrap_or_else(|| folder.to_owned())
 }
 
-fn or_current(folder: &Path) -> &Path {
+pub(super) fn or_current(folder: &Path) -> &Path {
     if folder.as_os_str().is_empty() { Path::new(".") } else { folder }
 }
 
 fn is_grammar(file: &Path) -> bool {
-    walk::has_extension(file, "ag")
+    file.extension().is_some_and(|it| it.eq_ignore_ascii_case("ag"))
 }
 
 /// Suites that have no inputs yet.
@@ -135,7 +138,15 @@ impl Suite {
         let home = if tests.is_dir() { &tests } else { self.folder() };
         let place = file.strip_prefix(home).ok()?;
         let extensions = self.language.as_ref().map_or(&[][..], Language::extensions);
-        if !walk::is_input(file, extensions) || file.ends_with(snapshot::ATTRIBUTES) {
+        let is_input = match &self.language {
+            Ok(language) => language.takes(file),
+            Err(_) => {
+                !is_grammar(file)
+                    && file.extension().is_none_or(|it| it != snapshot::EXTENSION && it != "md")
+            }
+        };
+        let project_file = format!("{}.toml", program::name());
+        if !is_input || file.ends_with(snapshot::ATTRIBUTES) || file.ends_with(project_file) {
             return None;
         }
         let name = self.grammar.file_stem();

@@ -1,4 +1,4 @@
-//! `EXTENSION NUL TEXT (NUL EDIT)*`: after each edit, a document is what a fresh one would be.
+//! `LANGUAGE NUL TEXT (NUL EDIT)*`: after each edit, a document is what a fresh one would be.
 //!
 //! An edit is two bytes for its place, one for how much it deletes, and the text that it inserts.
 
@@ -8,9 +8,8 @@ use tinsel::{Source, Strategy, Workspace};
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let mut fields = bytes.split(|&byte| byte == 0);
-    let mut field = || String::from_utf8_lossy(fields.next().unwrap_or_default()).into_owned();
-    let (extension, mut text) = (field(), field());
-    let Some(language) = tinsel_fuzz::language(&extension) else { return };
+    let Some(language) = fields.next().and_then(tinsel_fuzz::language) else { return };
+    let mut text = String::from_utf8_lossy(fields.next().unwrap_or_default()).into_owned();
     let mut workspace = Workspace::new();
     let id = workspace.open(language, "input", &text);
     let mut edits = fields.filter_map(<[u8]>::split_first_chunk).take(12).peekable();

@@ -1,5 +1,6 @@
 //! What the targets share.
 
+use std::path::Path;
 use std::sync::LazyLock;
 
 use tinsel::{Language, Limits};
@@ -11,19 +12,23 @@ pub fn limits() -> Limits {
     (limits.evaluation_depth, limits.extra_occurrences) = (2000, 5000);
     (limits.built_depth, limits.iterations, limits.rational_bits) = (50, 100, 2000);
     (limits.lexer_size, limits.analysis_steps) = (1 << 20, 100_000);
+    limits.readings = 50;
     limits
 }
 
-/// The language in `test-data` that has this extension.
-pub fn language(extension: &str) -> Option<&'static Language> {
-    static ALL: LazyLock<Vec<Language>> = LazyLock::new(|| {
-        let load = |path: &str| {
-            let path = format!("{}/../test-data/{path}.ag", env!("CARGO_MANIFEST_DIR"));
-            Language::from_path(path).expect("the project's grammars load")
-        };
-        let names = ["lua", "chocopy", "minipascal", "modules", "desugar"];
-        let paths = names.map(|name| format!("languages/{name}/{name}"));
-        paths.iter().map(|path| load(path)).chain([load("constructs/sheet")]).collect()
+/// The language whose folder in `test-data` has this name.
+pub fn language(name: &[u8]) -> Option<&'static Language> {
+    static ALL: LazyLock<Vec<(String, Language)>> = LazyLock::new(|| {
+        let data = Path::new(env!("CARGO_MANIFEST_DIR")).join("../test-data");
+        let load =
+            |path| Language::from_path(data.join(path)).expect("the project's grammars load");
+        let folders = data.join("languages").read_dir().expect("the project has languages");
+        let names = folders.flatten().filter_map(|folder| folder.file_name().into_string().ok());
+        let languages =
+            names.map(|name| (name.clone(), load(format!("languages/{name}/{name}.ag"))));
+        languages
+            .chain([("constructs".to_owned(), load("constructs/sheet.ag".to_owned()))])
+            .collect()
     });
-    ALL.iter().find(|language| language.extensions().iter().any(|known| known == extension))
+    ALL.iter().find(|(known, _)| known.as_bytes() == name).map(|(_, language)| language)
 }

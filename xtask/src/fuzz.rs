@@ -22,7 +22,7 @@ pub(crate) struct Fuzz {
 enum Target {
     /// The loader, and all strategies on what it accepts
     Grammar,
-    /// The parser on Lua and ChocoPy
+    /// The parser on each example language
     Parser,
     /// Sequences of edits, against a fresh document
     Edits,
@@ -59,21 +59,29 @@ impl Target {
     fn seed(self, file: &Path) -> Result<Option<Vec<u8>>> {
         let extension = file.extension().unwrap_or_default().to_string_lossy();
         let text = fs::read(file)?;
+        let tests = file.ancestors().find(|folder| folder.ends_with("tests"));
+        let language = tests.and_then(Path::parent).and_then(Path::file_name);
+        let language = language.unwrap_or_default().as_encoded_bytes();
         Ok(match (self, &*extension) {
-            (Target::Grammar, "ag") => {
-                let name = Path::new(file.file_name().unwrap_or_default()).with_extension("txt");
-                let input = fs::read(file.with_file_name("tests").join(name)).unwrap_or_default();
-                Some([text, input].join(&0))
-            }
-            (Target::Parser, "lua" | "py") => Some(text),
-            (Target::Grammar | Target::Parser, _) | (_, "ag" | "snap" | "txt" | "attributes") => {
-                None
-            }
+            (Target::Grammar, "ag") => Some([text, input_for(file)?].join(&0)),
+            (Target::Grammar, _) | (_, "ag" | "snap" | "txt" | "attributes") => None,
+            (Target::Parser, _) => Some([language, &text].join(&0)),
             (Target::Edits, _) => {
-                Some([extension.as_bytes(), &text, b"ab!x", b"cd\"(", b"e0 \n", b"ab!"].join(&0))
+                Some([language, &text, b"ab!x", b"cd\"(", b"e0 \n", b"ab!"].join(&0))
             }
         })
     }
+}
+
+/// The input beside `grammar` that has its name, or else any, or else nothing.
+fn input_for(grammar: &Path) -> Result<Vec<u8>> {
+    let (tests, mut files) = (grammar.with_file_name("tests"), Vec::new());
+    if tests.is_dir() {
+        list(&tests, &mut files)?;
+    }
+    files.retain(|file| file.extension().is_some_and(|it| it != "snap" && it != "attributes"));
+    let input = files.iter().min_by_key(|&file| (file.file_stem() != grammar.file_stem(), file));
+    Ok(input.map(fs::read).transpose()?.unwrap_or_default())
 }
 
 fn list(folder: &Path, files: &mut Vec<PathBuf>) -> Result<()> {

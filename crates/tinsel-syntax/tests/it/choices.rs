@@ -365,3 +365,17 @@ fn an_edit_among_forks_reparses_little() {
         assert!(reparsed.bytes < unit.len() * 50, "{} bytes after {new}", reparsed.bytes);
     }
 }
+
+#[test]
+fn an_editor_sees_a_soft_keyword_as_what_it_was_read_as() {
+    let language = Language::new(SCRIPT);
+    let parse = language.parse("let let = let");
+    let name = |token: TokenId| language.grammar.syntax.tokens[token].name.as_str();
+    let tokens = language.parser.tokens(&parse, range(0, 13)).filter_map(|(token, _)| token);
+    let names: Vec<_> = tokens.map(name).filter(|&it| it != "SPACE").collect();
+    assert_eq!(names, ["\"let\"", "ID", "\"=\"", "ID"]);
+    let offered =
+        |offset: u32| language.parser.expected(&parse, offset.into()).into_iter().map(name);
+    assert!(offered(0).any(|it| it == "\"let\""));
+    assert!(offered(10).all(|it| it != "\"let\""));
+}

@@ -228,6 +228,13 @@ fn desugaring() {
 }
 
 #[test]
+fn syntax_beyond_lr1() {
+    for name in ["go", "shell", "xml", "c"] {
+        check_language(name, 20);
+    }
+}
+
+#[test]
 fn textbook_grammars() {
     for (name, text) in [
         ("calculator", "3 * (4 + 5) - 6 * 7\n+ 99999999999 * 99999999"),

@@ -1,5 +1,6 @@
 //! The classes of grammars, and the strategies that they allow.
 
+mod choices;
 mod circularity;
 mod classes;
 mod generate;

@@ -26,7 +26,7 @@ pub(super) struct Core {
     pub(super) shifted: BitSet,
     /// Each with the index of its source.
     pub(super) reductions: Vec<(RuleId, usize)>,
-    /// Pairs of a source and a token that `not` keeps its items from acting on.
+    /// Sorted pairs of a source and a token that `not` keeps its items from acting on.
     pub(super) barred: Vec<(usize, TokenId)>,
 }
 
@@ -65,12 +65,11 @@ pub(super) fn build(grammar: &Analysis, max_states: usize) -> Option<Cores> {
     while let Some(kernel) = kernels.get_mut(cores.len()).map(std::mem::take) {
         let closure = Closure::of(grammar, &kernel);
         let barred = closure.barred(grammar, kernel.len());
-        let Closure { sources, mut shifts, reductions, .. } = closure;
-        for &(barred, token) in &barred {
-            shifts
-                .retain(|&(symbol, _, source)| (symbol, source) != (Symbol::Token(token), barred));
-        }
+        let Closure { sources, mut shifts, reductions, has_exclusion, .. } = closure;
         shifts.sort_unstable();
+        if has_exclusion {
+            shifts = without_barred(grammar, &shifts, &barred);
+        }
         let (mut transitions, mut shifted) = (Vec::new(), BitSet::default());
         for group in shifts.chunk_by(|a, b| a.0 == b.0) {
             if let Symbol::Token(token) = group[0].0 {
@@ -95,6 +94,32 @@ pub(super) fn build(grammar: &Analysis, max_states: usize) -> Option<Cores> {
     Some(cores)
 }
 
+/// An item after a symbol, with its source.
+type Shift = (Symbol, Item, usize);
+
+/// Leaves out the items that would pass a symbol which can only start with tokens that are barred to
+/// them. A nonterminal keeps its transition, which other items may need in order to be reduced.
+fn without_barred(grammar: &Analysis, shifts: &[Shift], barred: &[(usize, TokenId)]) -> Vec<Shift> {
+    let is_allowed = |&&(symbol, after, source): &&Shift| {
+        let own = grammar.exclusions.get(&Item { dot: after.dot - 1, ..after });
+        let is_barred = |token: usize| {
+            own.is_some_and(|it| it.contains(token))
+                || barred.binary_search(&(source, token.into())).is_ok()
+        };
+        let (first, is_nullable) = grammar.first_of(&[symbol]);
+        is_nullable || !first.iter().all(is_barred)
+    };
+    let mut kept = Vec::new();
+    for group in shifts.chunk_by(|a, b| a.0 == b.0) {
+        let len = kept.len();
+        kept.extend(group.iter().filter(is_allowed));
+        if kept.len() == len && matches!(group[0].0, Symbol::Nonterminal(_)) {
+            kept.extend(group);
+        }
+    }
+    kept
+}
+
 #[derive(Default)]
 struct Closure {
     sources: Vec<Source>,
@@ -102,9 +127,10 @@ struct Closure {
     source_of: FxHashMap<NonterminalId, usize>,
     /// Pairs of sources of which the second has all that the first has.
     flows: Vec<(usize, usize)>,
-    /// The items after each symbol, with their sources.
-    shifts: Vec<(Symbol, Item, usize)>,
+    shifts: Vec<Shift>,
     reductions: Vec<(RuleId, usize)>,
+    /// Whether an item has a `not` at its dot.
+    has_exclusion: bool,
 }
 
 impl Closure {
@@ -132,6 +158,7 @@ impl Closure {
         };
         self.shifts.push((next, Item { dot: item.dot + 1, ..item }, source));
         let Symbol::Nonterminal(next) = next else { return };
+        self.has_exclusion |= grammar.exclusions.contains_key(&item);
         let target = *self.source_of.entry(next).or_insert_with(|| {
             self.nonterminals.push(next);
             self.sources.push(Source::default());
@@ -147,7 +174,7 @@ impl Closure {
     /// See [`Core::barred`]. A source is barred from a token if each way to it from the kernel
     /// passes a `not` with that token.
     fn barred(&self, grammar: &Analysis, kernel_len: usize) -> Vec<(usize, TokenId)> {
-        if grammar.exclusions.is_empty() {
+        if !self.has_exclusion {
             return Vec::new();
         }
         let edges: Vec<(usize, usize, Option<&BitSet>)> = (self.shifts.iter())
@@ -174,6 +201,7 @@ impl Closure {
             let unreached = (0..is_reached.len()).filter(|&source| !is_reached[source]);
             barred.extend(unreached.map(|source| (source, TokenId::from(token))));
         }
+        barred.sort_unstable();
         barred
     }
 

@@ -255,6 +255,21 @@ fn not_takes_away_a_first_token() {
 }
 
 #[test]
+fn not_takes_away_a_nonterminal_that_another_alternative_allows() {
+    let grammar = r#"skip SPACE = / /; Program = Stmt*; Stmt = Class | not "class" Expr ";";
+        Expr = Class | "x" | "(" Expr ")" | Expr "(" ")"; Class = "class" "x";"#;
+    check(
+        grammar,
+        &["class x (x);", "(class x ());", "class x;"],
+        expect![[r#"
+        [[class x] [[( x )] ;]]
+        [[( [[class x] ( )] )] ;]
+        error at ";"
+    "#]],
+    );
+}
+
+#[test]
 fn nospace_tells_two_constructs_apart() {
     let grammar = r#"skip SPACE = /\s+/; token ID = /[a-z]+/;
         List = Item*; Item = ID nospace "(" List ")" | "(" List ")" | ID prefer shift;"#;

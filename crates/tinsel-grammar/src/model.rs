@@ -68,7 +68,7 @@ pub struct Project {
 }
 
 /// An `extern fn` that reads the attribute of its name at the roots of another language.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Bridge {
     pub function: FunctionId,
     /// That language's grammar, as it is written.

@@ -9,7 +9,7 @@ use tinsel_grammar::{AttributeId, ChildId, FunctionId, ProductionId, RuleId};
 use tinsel_rules::meaning::{
     self, Aspect, Contribution, Element, Elements, Evaluator, Occurrence, Tree,
 };
-use tinsel_rules::{Eval, Fold, NodeRef, Program, Report, Value};
+use tinsel_rules::{Eval, Fold, Neighbours, NodeRef, Program, Report, Value};
 
 use crate::attribution::{child_id, label, production_id};
 use crate::explain::{Read, Subject};
@@ -198,6 +198,10 @@ impl<'r, 'a> Evaluator<'r> for Reader<'r, 'a, '_> {
 
     fn call_extern(&mut self, function: FunctionId, arguments: &[Value]) -> Result<Value, String> {
         self.language.compiled.externs.call(Some(self.context.db()), function, arguments)
+    }
+
+    fn neighbours(&mut self) -> Option<&mut dyn Neighbours> {
+        Some(self)
     }
 
     fn report(&mut self, report: Report) {

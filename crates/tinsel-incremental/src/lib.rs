@@ -13,6 +13,7 @@ mod documents;
 mod evaluator;
 mod explain;
 mod lists;
+mod neighbours;
 mod problems;
 mod reader;
 mod task;

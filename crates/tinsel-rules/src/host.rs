@@ -71,6 +71,7 @@ pub(crate) trait Host {
     /// The root at a path in normal form.
     fn document_at(&mut self, path: &str) -> Option<NodeRef>;
     fn members(&mut self) -> Vec<NodeRef>;
+    fn neighbours(&mut self) -> Option<&mut dyn crate::Neighbours>;
 
     fn call_extern(&mut self, function: FunctionId, arguments: &[Value]) -> Result<Value, String>;
     fn checkpoint(&mut self);

@@ -1,6 +1,7 @@
 //! Internal to Tinsel, with no stable API: compiled rules, and what they mean.
 
 mod attributed;
+mod bridge;
 mod compile;
 mod host;
 mod library;
@@ -13,6 +14,7 @@ mod shortcut;
 mod show;
 
 pub use attributed::{Attributed, Part, Problem};
+pub use bridge::{FarEnd, Neighbours};
 use host::Host;
 pub use host::{Eval, Source, Stuck};
 pub use path::resolve_path;

@@ -131,6 +131,10 @@ impl<'a> Machine<'a> {
         if arguments.iter().any(Value::is_partial) {
             return Ok(Value::Unknown);
         }
+        if let Some(end) = self.program.far_end(function) {
+            let declared = &self.program.grammar().functions[function];
+            return crate::bridge::cross(self, declared, end, arguments);
+        }
         self.host()?.call_extern(function, arguments).or_else(|message| self.fail(message))
     }
 

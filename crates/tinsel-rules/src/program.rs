@@ -8,6 +8,7 @@ mod importing;
 mod light;
 mod reads;
 
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use tinsel_grammar::{
@@ -26,7 +27,7 @@ use crate::compile::Compiler;
 use crate::machine::{Code, Machine, Routine};
 use crate::meaning::Equation;
 use crate::shortcut::Guard;
-use crate::{Eval, Failure, Host, Limits, Source, Value};
+use crate::{Eval, Failure, FarEnd, Host, Limits, Source, Value};
 
 /// How many steps loading spends on a rule or a `const` to see whether it is a constant.
 const CONSTANT_STEPS: u64 = 100_000;
@@ -36,6 +37,7 @@ pub struct Program {
     limits: Limits,
     may_cycle: Vec<RuleId>,
     environment: Environment,
+    far_ends: BTreeMap<FunctionId, FarEnd>,
     rules: TiVec<RuleId, CompiledRule>,
     /// `None` for an `extern fn`.
     functions: TiVec<FunctionId, Option<Routine>>,
@@ -110,6 +112,7 @@ impl Program {
             limits,
             may_cycle: may_cycle.to_vec(),
             environment,
+            far_ends: BTreeMap::new(),
             rules: TiVec::new(),
             functions: functions
                 .map(|it| it.body.as_ref().map(|body| compiler.routine(body)))

@@ -31,7 +31,19 @@ impl<'a> Tree<'a> {
     }
 
     pub(crate) fn node(self, node: NodeRef) -> Node<'a> {
-        Node { tree: self, node }
+        Node { tree: self.of(node), node }
+    }
+
+    /// That of a node, which may be of another language if a token has come over a bridge.
+    fn of(self, node: NodeRef) -> Tree<'a> {
+        match self.backend {
+            Backend::Live(view) if !self.language.grammar().project.bridges.is_empty() => {
+                let id = view.documents.id_of(view.inner().document_node(node));
+                let record = view.documents.record(id).expect("it has an id, so it is open");
+                Tree { language: view.language(&record), ..self }
+            }
+            _ => self,
+        }
     }
 
     pub(crate) fn follow(self, id: NodeId) -> Result<Node<'a>, Error> {
@@ -63,7 +75,7 @@ impl<'a> Tree<'a> {
             Backend::Live(view) => view.documents.id_of(view.inner().document_node(root)),
             Backend::Batch(batch) => batch.input(root).id,
         };
-        Document { tree: self, id, root }
+        Document { tree: self.of(root), id, root }
     }
 
     pub(crate) fn range(self, place: Place) -> TextRange {

@@ -41,6 +41,11 @@ pub(crate) struct Binding {
 }
 
 impl Binding {
+    /// Whether the grammar has an `extern fn` of its name.
+    pub(crate) fn is_for(&self, grammar: &Grammar) -> bool {
+        grammar.functions.iter().any(|it| it.name == self.name && it.body.is_none())
+    }
+
     pub(crate) fn new<A: DeserializeOwned + 'static, R: Serialize + DeserializeOwned + 'static>(
         name: &str,
         function: impl Fn(Call<'_>, A) -> Result<R, String> + Send + Sync + 'static,

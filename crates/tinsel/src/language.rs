@@ -28,6 +28,8 @@ struct Shared {
     plans: Plans,
     /// What a project makes of the diagnostics with each code.
     levels: BTreeMap<String, Level>,
+    /// The rest of its family, if it is the one that was loaded.
+    others: Vec<Language>,
 }
 
 impl Language {
@@ -36,6 +38,7 @@ impl Language {
         sources: Vec<Source>,
         warnings: Vec<Diagnostic>,
         analysis_steps: u64,
+        others: Vec<Language>,
     ) -> Language {
         Language(Arc::new(Shared {
             compiled,
@@ -45,6 +48,7 @@ impl Language {
             analysis_steps,
             plans: Plans::default(),
             levels: BTreeMap::new(),
+            others,
         }))
     }
 
@@ -67,12 +71,14 @@ impl Language {
             analysis_steps: self.0.analysis_steps,
             plans: Plans::default(),
             levels: levels.clone(),
+            others: self.0.others.clone(),
         }))
     }
 
-    /// This language, then those whose documents it reads.
-    pub(crate) fn family(&self) -> Vec<Language> {
-        vec![self.clone()]
+    /// This language, then those whose documents it reads by `extern fn ... from`, directly or not.
+    /// Its rules see the documents that are opened in just these.
+    pub fn family(&self) -> Vec<Language> {
+        std::iter::once(self).chain(&self.0.others).cloned().collect()
     }
 
     pub(crate) fn levels(&self) -> &BTreeMap<String, Level> {
@@ -104,7 +110,7 @@ impl Language {
         &self.grammar().extensions
     }
 
-    /// The grammar's files, the main one first.
+    /// The grammar's files, the main one first, and then those of its [family](Language::family).
     pub fn sources(&self) -> &[Source] {
         &self.0.sources
     }

@@ -1,6 +1,7 @@
 //! From a grammar's files to a [`Language`].
 
 mod bundle;
+mod family;
 mod reader;
 
 use std::ops::Range;
@@ -9,14 +10,14 @@ use std::sync::Arc;
 
 use serde::Serialize;
 use serde::de::DeserializeOwned;
-use tinsel_grammar::Span;
 use tinsel_incremental::Compiled;
 use tinsel_rules::Program;
+use tinsel_syntax::Parser;
 
 use crate::Lexeme;
 use crate::externs::{Binding, Bindings};
 use crate::lexer::{Adapter, Lex};
-use crate::{Call, Diagnostic, Error, Language, Limits, Note, Source, diagnostic};
+use crate::{Call, Error, Language, Limits, Source, diagnostic};
 
 /// Loads a grammar with more say than [`Language::from_path`] gives.
 ///
@@ -126,44 +127,51 @@ impl Loader {
     ) -> Result<Language, Error> {
         let mut reader = self.reader(&mut guard);
         let main = reader.main(path.as_ref())?;
-        let limits = self.limits.of_syntax();
-        let loaded =
-            tinsel_grammar::load(main.path(), main.text(), &mut |it| reader.import(it), &limits);
+        let mut family = family::read(&main, &mut reader, &self.limits);
+        let programs = family::compile(&mut family, &self.limits);
         let mut diagnostics = reader.into_warnings();
-
-        let sources: Vec<_> =
-            loaded.files.into_iter().map(|file| Source::new(&file.path, file.text)).collect();
-        diagnostics.extend(loaded.diagnostics.into_iter().map(|found| locate(found, &sources)));
+        diagnostics.extend(family.iter().flat_map(|it| it.diagnostics.clone()));
         diagnostic::normalize(&mut diagnostics);
-        let Some((grammar, mut parser)) = loaded.language else {
-            return Err(Error::Grammar { diagnostics, sources });
-        };
+        let mut sources = family[0].sources.clone();
+        for source in family[1..].iter().flat_map(|it| &it.sources) {
+            sources.extend((!sources.contains(source)).then(|| source.clone()));
+        }
+        let Some(programs) = programs else { return Err(Error::Grammar { diagnostics, sources }) };
+
+        let (mut functions, steps) = (self.functions, self.limits.analysis_steps as u64);
+        let main = Arc::clone(programs[0].grammar());
+        let mut relatives = family.into_iter().zip(programs).map(|(relative, program)| {
+            let (_, parser) = relative.checked.expect("a grammar that is compiled has no errors");
+            (relative.sources, relative.diagnostics, parser, program)
+        });
+        let (_, _, mut parser, program) = relatives.next().expect("the main grammar is the first");
+        let mut others = Vec::new();
+        for (sources, warnings, parser, program) in relatives {
+            let is_its = |it: &mut Binding| it.is_for(program.grammar()) && !it.is_for(&main);
+            let own = functions.extract_if(.., is_its).collect();
+            others.push(Language::new(
+                compiled(parser, program, own)?,
+                sources,
+                warnings,
+                steps,
+                Vec::new(),
+            ));
+        }
         if let Some(lex) = self.lexer {
-            let adapter = Adapter::new(lex, &grammar.syntax);
+            let adapter = Adapter::new(lex, &main.syntax);
             parser.set_lexer(Arc::new(move |text| adapter.tokens(text)));
         }
-        let grammar = Arc::new(grammar);
-        let may_cycle = tinsel_analysis::may_cycle(&grammar);
-        let program =
-            Arc::new(Program::new(Arc::clone(&grammar), &may_cycle, self.limits.of_rules()));
-        let compiled = Compiled {
-            parser: Arc::new(parser),
-            program,
-            externs: Arc::new(Bindings::new(grammar, self.functions)?),
-        };
-        Ok(Language::new(compiled, sources, diagnostics, self.limits.analysis_steps as u64))
+        Ok(Language::new(
+            compiled(parser, program, functions)?,
+            sources,
+            diagnostics,
+            steps,
+            others,
+        ))
     }
 }
 
-fn locate(found: tinsel_grammar::Diagnostic, sources: &[Source]) -> Diagnostic {
-    let location = |span: Span| sources[usize::from(span.file)].locate(span.range);
-    let notes =
-        found.labels.into_iter().map(|(span, message)| Note { message, location: location(span) });
-    let diagnostic = Diagnostic::new(
-        crate::Severity::of(found.severity),
-        found.code,
-        found.message,
-        location(found.span),
-    );
-    Diagnostic { notes: notes.collect(), hint: found.hint, ..diagnostic }
+fn compiled(parser: Parser, program: Program, functions: Vec<Binding>) -> Result<Compiled, Error> {
+    let externs = Arc::new(Bindings::new(Arc::clone(program.grammar()), functions)?);
+    Ok(Compiled { parser: Arc::new(parser), program: Arc::new(program), externs })
 }

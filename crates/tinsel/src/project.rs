@@ -277,7 +277,7 @@ impl Project {
 
     /// Whether a text means the same in both: a [`Session`] keeps its workspace while that holds.
     pub fn has_same_meaning(&self, other: &Project) -> bool {
-        self.language().is_same(other.language())
+        self.languages.iter().zip(&other.languages).all(|(a, b)| a.is_same(b))
     }
 
     /// The name of each member: its path as the inputs spell it. A file that several paths lead to

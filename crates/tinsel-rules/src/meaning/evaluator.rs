@@ -28,6 +28,10 @@ pub trait Evaluator<'p>: Tree<'p> + Sized {
 
     /// Calls an `extern fn` with arguments that are known. An error is the rule's failure.
     fn call_extern(&mut self, function: FunctionId, arguments: &[Value]) -> Result<Value, String>;
+    /// `None` if it holds the documents of only one language.
+    fn neighbours(&mut self) -> Option<&mut dyn crate::Neighbours> {
+        None
+    }
     /// Takes a diagnostic of the running condition.
     fn report(&mut self, report: Report);
     /// Takes what the running rule adds to its collection.

@@ -159,6 +159,10 @@ impl<'p, Node: Copy, E: Evaluator<'p, Node = Node>> Host for Running<'_, E, Node
         roots.into_iter().map(|root| self.evaluator.reference(root)).collect()
     }
 
+    fn neighbours(&mut self) -> Option<&mut dyn crate::Neighbours> {
+        self.evaluator.neighbours()
+    }
+
     fn call_extern(&mut self, function: FunctionId, arguments: &[Value]) -> Result<Value, String> {
         self.evaluator.call_extern(function, arguments)
     }

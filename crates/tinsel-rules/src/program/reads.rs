@@ -1,7 +1,9 @@
 //! What each rule reads, as far as its text says.
 
 use rustc_hash::FxHashSet;
-use tinsel_grammar::{AttributeId, AttributeKind, ChildId, Expr, Grammar, Rule, RuleId, Target};
+use tinsel_grammar::{
+    AttributeId, AttributeKind, ChildId, Expr, FunctionId, Grammar, Rule, RuleId, Target,
+};
 use typed_index_collections::TiVec;
 
 use super::Program;
@@ -26,6 +28,7 @@ pub(super) struct Uses {
     pub(super) documents: bool,
     /// Whether it asks for one by its path.
     pub(super) imports: bool,
+    pub(super) bridges: Vec<FunctionId>,
     pub(super) copies: bool,
 }
 
@@ -55,6 +58,12 @@ impl Uses {
                         uses.locals
                             .extend(run.iter().filter_map(|child| children[*child].built_by));
                     }
+                }
+                Expr::Call(function, _)
+                    if grammar.project.bridges.iter().any(|it| it.function == function) =>
+                {
+                    (uses.documents, uses.imports) = (true, true);
+                    uses.bridges.push(function);
                 }
                 Expr::Copy(_) => uses.copies = true,
                 Expr::Element | Expr::ElementIndex => uses.element = true,

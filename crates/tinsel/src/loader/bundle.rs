@@ -3,8 +3,9 @@
 use std::cmp::Reverse;
 use std::path::Path;
 
-use tinsel_grammar::{beside, quote};
+use tinsel_grammar::{File, Span, beside, quote};
 use tinsel_rules::resolve_path;
+use tinsel_syntax::TextRange;
 
 use crate::{Language, Source};
 
@@ -35,18 +36,37 @@ impl Language {
     pub fn bundle(&self) -> Vec<Source> {
         let paths = relative_paths(self.sources());
         let mut texts = Vec::from_iter(self.sources().iter().map(|it| it.text().to_owned()));
-        let mut imports = self.grammar().imports.clone();
-        // From the back, so that a replacement moves none of the imports still to come.
-        imports.sort_by_key(|(span, _)| Reverse(span.range.start()));
-        for (span, target) in imports {
-            let (importer, target) = (usize::from(span.file), &paths[usize::from(target)]);
-            let written = texts[importer][span.range].trim_matches('"');
+        let mut references = self.references();
+        // From the back, so that a replacement moves none of the references still to come.
+        references.sort_by_key(|&(importer, range, _)| Reverse((importer, range.start())));
+        references.dedup();
+        for (importer, range, target) in references {
+            let (target, written) = (&paths[target], texts[importer][range].trim_matches('"'));
             if beside(&paths[importer], written) != *target {
                 let way = quote(&way_between(&paths[importer], target));
-                texts[importer].replace_range(std::ops::Range::<usize>::from(span.range), &way);
+                texts[importer].replace_range(std::ops::Range::<usize>::from(range), &way);
             }
         }
         paths.iter().zip(texts).map(|(path, text)| Source::new(path, text)).collect()
+    }
+
+    /// Each place where one of the sources names another: the one, the range, and the other.
+    fn references(&self) -> Vec<(usize, TextRange, usize)> {
+        let index = |file: &File| self.sources().iter().position(|it| it.path() == file.path);
+        let mut all = Vec::new();
+        for language in self.family() {
+            let (grammar, program) = (language.grammar(), language.program());
+            let imports = grammar.imports.iter().map(|(span, file)| (*span, &grammar.files[*file]));
+            let bridges = grammar.project.bridges.iter();
+            let bridges = bridges.filter_map(|it| {
+                Some((it.span, program.far_end(it.function)?.grammar.files.first()?))
+            });
+            let indexed = |(span, target): (Span, _)| {
+                Some((index(&grammar.files[span.file])?, span.range, index(target)?))
+            };
+            all.extend(imports.chain(bridges).filter_map(indexed));
+        }
+        all
     }
 }
 

@@ -71,6 +71,7 @@ fn needs_tree(expr: &Expr) -> bool {
         Expr::Root
             | Expr::Element
             | Expr::Copy(_)
+            | Expr::Builtin(Builtin::HasSyntaxErrors, ..)
             | Expr::Builtin(Builtin::Document | Builtin::Included | Builtin::Documents, ..)
     )
 }

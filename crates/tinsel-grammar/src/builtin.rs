@@ -137,5 +137,6 @@ builtins! {
     Document "document(String): Option<Node<Root>>" "The root of a document, by a path relative to this one or else to a [root](projects.md#imports).",
     Included "included(String): Option<Node<Root>>" "The same under the roots only. Without any, under this document's folder or one above.",
     Documents "documents(): List<Node<Root>>" "The roots of all documents of the language, by path, but for libraries.",
+    HasSyntaxErrors "has_syntax_errors(Node): Bool" "Whether text is missing or was skipped in a node or, for a root, anywhere in its document.",
     HasErrors "has_errors(Node<Root>): Bool" "Whether a document has a syntax error or a `check` that fails.",
 }

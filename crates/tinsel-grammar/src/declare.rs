@@ -13,6 +13,7 @@ mod project;
 mod tokens;
 mod types;
 mod usefulness;
+mod wording;
 
 use rustc_hash::FxHashMap;
 use typed_index_collections::TiVec;
@@ -67,6 +68,7 @@ pub(crate) fn declare(sources: &Sources, out: &mut Findings) -> Declarations {
     declarations.declare_tokens(sources, out);
     declarations.order_precedences(sources, out);
     declarations.declare_productions(sources, out);
+    declarations.declare_wording(sources, out);
     declarations.declare_types(sources, out);
     declarations.gather_statements(sources, out);
     declarations.check_usefulness(out);

@@ -60,6 +60,10 @@ pub(crate) trait Host {
     fn element_index(&mut self) -> usize;
     /// Whether there is a syntax error in the node's text.
     fn is_damaged(&mut self) -> bool;
+    /// The same of any node. For a root, also in the text around it.
+    fn has_syntax_errors(&mut self, node: NodeRef) -> Option<bool>;
+    /// Whether the node's production is a guess of recovery.
+    fn is_guessed(&mut self) -> bool;
 
     fn production(&mut self, node: NodeRef) -> ProductionId;
     fn compare(&self, a: NodeRef, b: NodeRef) -> Ordering;

@@ -148,6 +148,12 @@ pub(crate) fn meaning(builtin: Builtin) -> Meaning {
             }
             _ => Ok(Value::Unknown),
         }),
+        B::HasSyntaxErrors => Strict(|machine, [node, ..]| match node {
+            Value::Node(node) => {
+                Ok(machine.host()?.has_syntax_errors(*node).map_or(Value::Unknown, Value::bool))
+            }
+            _ => Ok(Value::Unknown),
+        }),
         B::HasErrors => unreachable!("the checker spells it out"),
         B::Document => {
             Strict(|machine, [path, ..]| documents::find(machine, path, places_of_document))

@@ -107,6 +107,6 @@ impl Parser {
             Action::Accept | Action::Error | Action::Branch(_) => None,
         };
         let rule = rule.and_then(|rule| self.bnf.rules.get(rule));
-        &self.symbol_names[rule.map_or(0.into(), |rule| self.heads[rule.production])]
+        self.names.of_whole(rule.map_or(0.into(), |rule| self.heads[rule.production]))
     }
 }

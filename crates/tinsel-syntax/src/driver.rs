@@ -6,15 +6,15 @@ mod repairs;
 
 use rowan::{GreenNode, TextRange, TextSize};
 
-use crate::bnf::{RuleId, Symbol};
+use crate::bnf::RuleId;
 use crate::choice::Next;
 use crate::layout::Layout;
 use crate::lr::Action;
-use crate::recovery::{self, Closing, Incident, is_misaligned};
+use crate::recovery::{self, Hint, Incident, Misfit, Misfits};
 use crate::reuse::{Decisions, Reuse, Reused, Situation};
 use crate::text::{Text, size};
 use crate::tokens::{Token, Tokens};
-use crate::tree::{Entry, Kind, Stack, release};
+use crate::tree::{Kind, Stack, release};
 use crate::{Parser, SyntaxError};
 
 /// A tree, and what a later parse must know to reuse its nodes.
@@ -27,16 +27,16 @@ pub(crate) struct Derivation {
     pub(crate) decisions: Decisions,
     /// See [`Tokens::far_sights`].
     pub(crate) far_sights: Vec<TextRange>,
-    /// The offsets of all closers that stand left of their opener's line, and maybe of some others.
-    pub(crate) misaligned: Vec<TextSize>,
+    /// In the order of their ends.
+    pub(crate) misfits: Vec<Misfit>,
     /// How many bytes came in whole nodes from an older tree.
     pub(crate) reused: usize,
 }
 
 impl Derivation {
     /// In the order of the text.
-    pub(crate) fn errors(&self) -> Vec<SyntaxError> {
-        let mut errors = recovery::errors(&self.incidents);
+    pub(crate) fn errors(&self, parser: &Parser, text: &Text) -> Vec<SyntaxError> {
+        let mut errors = recovery::errors(parser, text, self);
         errors.extend(self.decisions.errors());
         errors.sort_by_key(|error| error.range.start());
         errors
@@ -72,9 +72,9 @@ pub(crate) struct Driver<'a> {
     stack: Stack<'a>,
     reuse: Option<Reuse<'a>>,
     /// Those that are still ahead, in order.
-    closings: &'a [Closing],
+    hints: &'a [Hint],
     incidents: Vec<Incident>,
-    misaligned: Vec<TextSize>,
+    misfits: Misfits,
     /// What is left of [`Limits::syntax_errors`](crate::Limits::syntax_errors).
     allowance: usize,
     reused: usize,
@@ -86,7 +86,7 @@ impl<'a> Driver<'a> {
         text: &'a Text,
         tokens: Tokens<'a>,
         reuse: Option<Reuse<'a>>,
-        closings: &'a [Closing],
+        hints: &'a [Hint],
     ) -> Driver<'a> {
         Driver {
             parser,
@@ -100,9 +100,9 @@ impl<'a> Driver<'a> {
             layout: Layout::new(parser),
             stack: Stack::new(parser),
             reuse,
-            closings,
+            hints,
             incidents: Vec::new(),
-            misaligned: Vec::new(),
+            misfits: Misfits::default(),
             allowance: parser.limits.syntax_errors,
             reused: 0,
         }
@@ -114,6 +114,7 @@ impl<'a> Driver<'a> {
         {
             self.stack.truncate(0);
             self.incidents.clear();
+            self.misfits.all.clear();
             self.decisions = Decisions::default();
             self.reused = 0;
             self.abandon(error);
@@ -122,17 +123,13 @@ impl<'a> Driver<'a> {
         far_sights.extend(self.reuse.iter().flat_map(Reuse::far_sights));
         far_sights.sort_unstable_by_key(|range| (range.start(), range.end()));
         far_sights.dedup();
-        let mut misaligned = self.misaligned;
-        misaligned.extend(self.reuse.iter().flat_map(Reuse::misaligned));
-        misaligned.sort_unstable();
-        misaligned.dedup();
         self.decisions.finish();
         Derivation {
+            green: Some(self.stack.finish(self.decisions.is_ambiguous())),
             decisions: self.decisions,
-            green: Some(self.stack.finish()),
             incidents: self.incidents,
             far_sights,
-            misaligned,
+            misfits: self.misfits.all,
             reused: self.reused,
         }
     }
@@ -195,17 +192,8 @@ impl<'a> Driver<'a> {
 
     #[inline]
     fn reduce(&mut self, rule: RuleId) {
-        let entries = self.stack.entries();
-        let is_token =
-            |entry: &&Entry| matches!(entry.symbol, Symbol::Token(_)) && !entry.range.is_empty();
-        if let [inner @ .., closer] =
-            &entries[entries.len() - self.parser.table.reduction(rule).1..]
-            && is_token(&closer)
-            && inner.last().is_some_and(|last| last.range.end() < closer.range.start())
-            && let Some(opener) = inner.iter().find(is_token)
-            && is_misaligned(self.text, opener.range.start(), closer.range.start())
-        {
-            self.misaligned.push(closer.range.start());
+        if self.parser.layout.is_none() {
+            self.misfits.note(self.parser, self.text, rule, self.stack.entries());
         }
         self.stack.reduce(rule);
     }
@@ -223,8 +211,8 @@ impl<'a> Driver<'a> {
     #[inline]
     fn advance(&mut self) {
         self.read();
-        if !self.closings.is_empty() {
-            self.close_blocks();
+        if !self.hints.is_empty() {
+            self.follow_hints();
         }
     }
 
@@ -238,11 +226,10 @@ impl<'a> Driver<'a> {
                 action,
                 stack: &self.stack,
                 layout: &self.layout,
-                max_end: self
-                    .closings
-                    .first()
-                    .map_or(size(self.text.len()), |closing| closing.before),
+                max_end: self.hints.first().map_or(size(self.text.len()), |hint| hint.before),
                 allowance: self.allowance,
+                text: self.text,
+                floor: self.floor(),
             };
             let Some(reused) = self.reuse.as_mut().and_then(|it| it.find(&situation)) else {
                 return false;
@@ -254,10 +241,7 @@ impl<'a> Driver<'a> {
                 // A block is closed before the virtual tokens that lead up to the next line.
                 Some(next)
                     if !edge.ends_in_virtual
-                        || self
-                            .closings
-                            .first()
-                            .is_none_or(|it| it.before > next.1.range.start()) =>
+                        || self.hints.first().is_none_or(|it| it.before > next.1.range.start()) =>
                 {
                     break (reused, layout, Some(next));
                 }
@@ -265,6 +249,7 @@ impl<'a> Driver<'a> {
             }
         };
         let Reused { node, symbol, continues_list, incidents, decisions, .. } = reused;
+        self.reuse.iter().for_each(|it| it.pass_on_misfits(start, &mut self.misfits));
         self.read_trivia_before(&token);
         if continues_list {
             self.stack.extend_list(start, node);
@@ -278,8 +263,8 @@ impl<'a> Driver<'a> {
         self.tokens.seek(start + node.text_len());
         self.read();
         self.next = next;
-        if !self.closings.is_empty() {
-            self.close_blocks();
+        if !self.hints.is_empty() {
+            self.follow_hints();
         }
         true
     }

@@ -3,10 +3,11 @@
 use rowan::{NodeOrToken, TextRange, TextSize};
 
 use crate::bnf::Symbol;
+use crate::layout::Layout;
 use crate::lr::BitSet;
-use crate::recovery::TrialStack;
 use crate::spec::TokenId;
 use crate::tree::{Kind, Walker};
+use crate::trial::{Frame, Trial};
 use crate::{Parse, Parser};
 
 impl Parser {
@@ -71,10 +72,15 @@ impl Parser {
     }
 
     fn expected_after(&self, walker: &Walker<'_>, symbol: Option<Symbol>) -> BitSet {
-        let mut stack = TrialStack::of_states(walker.contexts().map(|context| context.state));
-        if let Some(symbol) = symbol {
-            stack.push(&self.table, symbol);
-        }
-        stack.expected(self)
+        // Only the states tell what can come next.
+        let frame = |state| Frame {
+            state,
+            symbol: Symbol::Token(self.lexer.end()),
+            range: TextRange::default(),
+        };
+        let frames = walker.contexts().map(|context| frame(context.state));
+        let mut trial = Trial::new(self, &[], frames, Layout::new(self));
+        symbol.into_iter().for_each(|symbol| trial.insert(symbol));
+        trial.expected()
     }
 }

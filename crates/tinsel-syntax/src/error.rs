@@ -1,7 +1,8 @@
 //! What can be wrong with a grammar or a text, and the limits on both.
 
-use rowan::{TextRange, TextSize};
+use rowan::TextRange;
 
+use crate::SyntaxError;
 use crate::spec::{ChildId, ProductionId, TokenId};
 
 /// Bounds on the work and memory that a grammar or a text can ask for.
@@ -78,26 +79,6 @@ pub struct Conflict {
 pub enum ConflictKind {
     ShiftReduce,
     ReduceReduce,
-}
-
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct SyntaxError {
-    pub range: TextRange,
-    pub message: String,
-    /// Whether one of the [`Limits`] was passed.
-    pub is_limit: bool,
-    /// How far before the range an earlier line ends that seems to be unfinished.
-    pub unfinished: Option<TextSize>,
-}
-
-impl SyntaxError {
-    pub(crate) fn new(range: TextRange, message: String) -> SyntaxError {
-        SyntaxError { range, message, is_limit: false, unfinished: None }
-    }
-
-    pub(crate) fn limit(range: TextRange, message: String) -> SyntaxError {
-        SyntaxError { range, message, is_limit: true, unfinished: None }
-    }
 }
 
 impl Limits {

@@ -248,8 +248,26 @@ impl<'a> Layout<'a> {
         }
     }
 
-    /// For when the parser has moved back along a line.
-    pub(crate) fn set_line(&mut self, line: Line) {
-        self.line = line;
+    /// Undoes the shift of `token`, which was first on its line or not. Returns whether it could.
+    pub(crate) fn unshift(&mut self, token: TokenId, starts_line: bool) -> bool {
+        // The bodies that were passed at the start of the line are not remembered.
+        if self.heredoc_rules.iter().any(|rule| starts_line || rule.opener == token) {
+            return false;
+        }
+        self.has_skipped_terminator = false;
+        let Some(rules) = self.rules.filter(|_| Some(token) != self.terminator) else {
+            return true;
+        };
+        match token {
+            _ if token == rules.tokens.dedent => return false,
+            _ if token == rules.tokens.indent => _ = self.levels.pop(),
+            _ if token == rules.tokens.newline => self.line = Line::Started,
+            _ => {
+                self.add_brackets(-rules.brackets(Symbol::Token(token)));
+                let is_empty = starts_line && !self.is_in_brackets();
+                self.line = if is_empty { Line::Empty } else { Line::Started };
+            }
+        }
+        true
     }
 }

@@ -6,13 +6,13 @@ use rowan::{GreenNode, TextRange, TextSize};
 
 use crate::driver::{Derivation, Driver};
 use crate::host::HostTokens;
-use crate::recovery::{self, Closing};
+use crate::recovery::{self, Hint, Hints};
 use crate::reuse::{Edit, Reuse};
 use crate::text::{Position, Text, Unit, size};
 use crate::tokens::Tokens;
 use crate::{Parser, SyntaxError};
 
-/// How often a text is parsed again to close blocks by their indentation.
+/// How often a text is parsed again with hints. A round finds one more closer for each error.
 const MAX_ROUNDS: usize = 3;
 
 /// A parsed text. All that can be read from it depends on the text alone, not on earlier edits.
@@ -35,10 +35,10 @@ impl Parser {
     pub fn parse(&self, text: &str) -> Parse {
         let (host, text) = (self.host_tokens(text), Text::new(text));
         let (derivation, _) = self.derive(&text, &host, None);
-        Parse { errors: derivation.errors(), text, host, derivation }
+        Parse { errors: derivation.errors(self, &text), text, host, derivation }
     }
 
-    /// Parses `text`, and again as long as closing blocks by their indentation explains errors.
+    /// Parses `text`, and again as long as its margins suggest where an error really is.
     fn derive(
         &self,
         text: &Text,
@@ -46,14 +46,14 @@ impl Parser {
         old: Option<(&Derivation, Edit)>,
     ) -> (Derivation, Reparsed) {
         let mut bytes = 0;
-        let mut pass = |source: Option<(&Derivation, Option<Edit>)>, closings: &[Closing]| {
+        let mut pass = |source: Option<(&Derivation, Option<Edit>)>, hints: &[Hint]| {
             let reuse = source.and_then(|(old, edit)| Reuse::new(self, old, edit));
             let derivation = Driver::new(
                 self,
                 text,
                 Tokens::of_text(&self.lexer, text, host.clone()),
                 reuse,
-                closings,
+                hints,
             )
             .parse();
             bytes += text.len().saturating_sub(derivation.reused);
@@ -62,16 +62,14 @@ impl Parser {
         // Every pass draws on the old tree, since those are the nodes that others hold.
         let old = old.map(|(old, edit)| (old, Some(edit)));
         let mut best = pass(old, &[]);
-        let mut closings = Vec::new();
+        let mut hints = Hints::default();
         for _ in 0..MAX_ROUNDS {
-            if !recovery::add_closings(self, text, &best, &mut closings) {
-                break;
+            let Some(proposed) = hints.propose(self, text, &best) else { break };
+            let next = pass(old.or(Some((&best, None))), &proposed);
+            if recovery::unexplained(&next.incidents) < recovery::unexplained(&best.incidents) {
+                hints.keep(proposed);
+                best = next;
             }
-            let next = pass(old.or(Some((&best, None))), &closings);
-            if recovery::unexplained(&next.incidents) >= recovery::unexplained(&best.incidents) {
-                break;
-            }
-            best = next;
         }
         (best, Reparsed { bytes })
     }
@@ -95,7 +93,7 @@ impl Parse {
         };
         let (derivation, reparsed) =
             parser.derive(&self.text, &self.host, Some((&self.derivation, edit)));
-        self.errors = derivation.errors();
+        self.errors = derivation.errors(parser, &self.text);
         self.derivation = derivation;
         reparsed
     }

@@ -10,7 +10,8 @@ use crate::layout::LayoutRules;
 use crate::lexer::Lexer;
 use crate::lr::Action;
 use crate::pool::Pool;
-use crate::spec::{Implied, Pattern, ProductionId, Spec, SymbolId, Token, TokenId};
+use crate::recovery::Names;
+use crate::spec::{Implied, ProductionId, Spec, SymbolId, TokenId};
 use crate::tree::{Kind, ListShape, TokenCache};
 use crate::{BuildError, Limits, Table};
 
@@ -26,11 +27,8 @@ pub struct Parser {
     /// Whether the parser ever has to ask [`choice`](crate::choice).
     pub(crate) has_choices: bool,
     pub(crate) limits: Limits,
-    pub(crate) token_names: TiVec<TokenId, String>,
-    pub(crate) symbol_names: TiVec<SymbolId, String>,
+    pub(crate) names: Names,
     pub(crate) heads: TiVec<ProductionId, SymbolId>,
-    /// The literals that are words, in lower case.
-    pub(crate) keywords: Vec<(TokenId, String)>,
     pub(crate) lists: TiVec<NonterminalId, ListShape>,
     /// Found when an edit first needs them.
     pub(crate) left_corners: TiVec<NonterminalId, OnceLock<Vec<Symbol>>>,
@@ -52,12 +50,6 @@ impl Parser {
                 return Err(lexer.err().into_iter().chain(table.err()).flatten().collect());
             }
         };
-        let keyword = |(id, token): (TokenId, &Token)| match &token.pattern {
-            Pattern::Literal(text) if text.chars().all(char::is_alphabetic) => {
-                Some((id, text.to_lowercase()))
-            }
-            _ => None,
-        };
         Ok(Parser {
             layout: spec.layout.as_ref().map(|layout| LayoutRules::new(layout, &bnf, &lexer)),
             implied: spec.implied.clone(),
@@ -68,9 +60,7 @@ impl Parser {
             heads: spec.productions.iter().map(|production| production.head).collect(),
             host: None,
             limits: *limits,
-            token_names: spec.tokens.iter().map(|token| token.name.clone()).collect(),
-            symbol_names: spec.symbols.clone(),
-            keywords: spec.tokens.iter_enumerated().filter_map(keyword).collect(),
+            names: Names::new(spec, &bnf, &table.grammar),
             lists: ListShape::all(&bnf),
             left_corners: bnf.nonterminals.iter().map(|_| OnceLock::new()).collect(),
             token_caches: Pool::new(),

@@ -24,8 +24,8 @@ use crate::driver::Derivation;
 use crate::layout::{Layout, Line};
 use crate::lexer::LOOKBEHIND;
 use crate::lr::{Action, StateId};
-use crate::recovery::Incident;
-use crate::text::size;
+use crate::recovery::{Incident, Misfits};
+use crate::text::{Text, size};
 use crate::tokens::{LOOKAHEAD, Token};
 use crate::tree::{Kind, Place, Stack, Walker, height};
 
@@ -67,6 +67,9 @@ pub(crate) struct Situation<'a> {
     pub(crate) max_end: TextSize,
     /// The weight of the incidents that may yet be repaired.
     pub(crate) allowance: usize,
+    pub(crate) text: &'a Text,
+    /// Where the last repair ended.
+    pub(crate) floor: Option<TextSize>,
 }
 
 impl Situation<'_> {
@@ -119,12 +122,11 @@ impl<'a> Reuse<'a> {
             .filter_map(|&old| self.edit.map_or(Some(old), |edit| edit.new_range(old)))
     }
 
-    /// The old ones that the edit has left, at their new offsets.
-    pub(crate) fn misaligned(&self) -> impl Iterator<Item = TextSize> + '_ {
-        let moved = |&old| {
-            self.edit.map_or(Some(old), |edit| Some(edit.new_range(TextRange::empty(old))?.start()))
-        };
-        self.old.misaligned.iter().filter_map(moved)
+    /// Adds those of the node that was found last, which now begins at `start`.
+    pub(crate) fn pass_on_misfits(&self, start: TextSize, misfits: &mut Misfits) {
+        if let Some(place) = self.walker.current() {
+            misfits.adopt(&self.old.misfits, place.range, start);
+        }
     }
 
     /// The largest old node that the parser would build from here.
@@ -287,16 +289,21 @@ impl<'a> Reuse<'a> {
         };
         let stands = |incident: &Incident| {
             incident
-                .examined
+                .examined()
                 .is_some_and(|examined| range.start() < examined.start() && is_known(examined))
                 && incident.applied.end() < range.end()
         };
         let all_stand = self.walker.context() == now.stack.top().context
             && inside.iter().all(stands)
             && inside.iter().map(|incident| incident.weight).sum::<usize>() <= now.allowance;
-        all_stand.then(|| {
-            inside.iter().map(|incident| incident.moved(range.start(), now.start())).collect()
-        })
+        let mut floor = now.floor;
+        let moved = |old: &Incident| {
+            let new = old.moved(range.start(), now.start());
+            let floor = floor.replace(new.applied.end());
+            let stands = new.stands_on(now.stack.entries(), now.text, floor);
+            (stands && new.stuck_at <= now.max_end).then_some(new)
+        };
+        all_stand.then(|| inside.iter().map(moved).collect())?
     }
 }
 

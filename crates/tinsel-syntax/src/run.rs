@@ -2,7 +2,7 @@
 
 use rowan::{TextRange, TextSize};
 
-use crate::bnf::RuleId;
+use crate::bnf::{RuleId, Symbol};
 use crate::choice::{Configuration, Lookahead, States};
 use crate::layout::Layout;
 use crate::lexer::Stream;
@@ -170,10 +170,10 @@ impl Parser {
 
     #[cold]
     fn unexpected(&self, token: TokenId, range: TextRange) -> SyntaxError {
-        let message = match self.token_names.get(token) {
-            Some(name) => format!("unexpected {name}"),
-            None if token == self.lexer.end() => "the text ends too soon".to_owned(),
-            None => "this is not a token".to_owned(),
+        let message = match token {
+            _ if token == self.lexer.end() => "the text ends too soon".to_owned(),
+            _ if token == self.lexer.invalid() => "this is not a token".to_owned(),
+            _ => format!("did not expect {}", self.names.of(Symbol::Token(token))),
         };
         SyntaxError::new(range, message)
     }

@@ -13,6 +13,9 @@ index! {
     /// A nonterminal that the author wrote. The first is the start symbol.
     pub struct SymbolId(u16);
 }
+index! {
+    pub struct MistakeId(u32);
+}
 
 #[derive(Clone, Debug, Default)]
 pub struct Spec {
@@ -23,6 +26,27 @@ pub struct Spec {
     pub ignore_case: bool,
     pub layout: Option<Layout>,
     pub implied: Option<Implied>,
+    pub wording: Wording,
+}
+
+/// What the author has said for the sake of syntax errors. It changes no valid text's tree.
+#[derive(Clone, Debug, Default)]
+pub struct Wording {
+    /// What messages call each of these, with its article.
+    pub tokens: Vec<(TokenId, String)>,
+    pub symbols: Vec<(SymbolId, String)>,
+    pub children: Vec<((ProductionId, ChildId), String)>,
+    pub mistakes: TiVec<MistakeId, Mistake>,
+}
+
+/// Something that people often write, and the language does not have or not allow there.
+#[derive(Clone, Debug)]
+pub struct Mistake {
+    /// One or more tokens, or text that is none.
+    pub text: String,
+    /// What they mean by it.
+    pub meant: Option<TokenId>,
+    pub message: Option<String>,
 }
 
 #[derive(Clone, Debug)]

@@ -176,6 +176,47 @@ impl Text {
         size(rest.take_while(|&byte| !is_line_break(byte.into())).count())
     }
 
+    /// Where the first line of `range` ends, or else the range itself.
+    pub(crate) fn line_end(&self, range: TextRange) -> TextSize {
+        let bytes = self.chunks(range.start().into()).flat_map(str::bytes).take(range.len().into());
+        range.start() + size(bytes.take_while(|&byte| !is_line_break(byte.into())).count())
+    }
+
+    /// Where the next line that is not blank ends, after the one that ends at `offset`.
+    pub(crate) fn next_line_end(&self, offset: TextSize) -> Option<TextSize> {
+        let rest = TextRange::new(offset, size(self.len()));
+        let (start, _) = self.margins(rest).next()?;
+        Some(self.line_end(TextRange::new(start, rest.end())))
+    }
+
+    /// The line break that ends the line before the one at `start`.
+    pub(crate) fn line_break_before(&self, start: TextSize) -> &'static str {
+        let before = self.slice(TextRange::new(start - start.min(size(2)), start));
+        ["\r\n", "\r"].into_iter().find(|it| before.ends_with(it)).unwrap_or("\n")
+    }
+
+    /// The character before `range` and the one after it, each empty at an end of the text.
+    pub(crate) fn chars_around(&self, range: TextRange) -> (String, String) {
+        let [start, end] = [range.start(), range.end()].map(|it| self.rope.byte_to_char(it.into()));
+        let char = |index| self.rope.get_char(index).map(String::from).unwrap_or_default();
+        (start.checked_sub(1).map(char).unwrap_or_default(), char(end))
+    }
+
+    /// Where the text of each line in `range` starts, and its indentation. The range starts a line.
+    pub(crate) fn margins(&self, range: TextRange) -> impl Iterator<Item = (TextSize, u32)> + '_ {
+        let bytes = self.chunks(range.start().into()).flat_map(str::bytes).take(range.len().into());
+        let mut margin = Some(0);
+        bytes.enumerate().filter_map(move |(index, byte)| {
+            if is_line_break(byte.into()) {
+                margin = Some(0);
+                return None;
+            }
+            let column = margin?;
+            margin = indent(column, byte);
+            margin.is_none().then(|| (range.start() + size(index), column))
+        })
+    }
+
     pub(crate) fn replace(&mut self, range: TextRange, replacement: &str) {
         if self.masked.is_none() && needs_mask(replacement) {
             self.masked = Some(self.rope.clone());

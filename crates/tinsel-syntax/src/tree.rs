@@ -7,6 +7,7 @@
 
 mod builder;
 mod classes;
+mod doubts;
 mod parts;
 mod runs;
 mod stack;

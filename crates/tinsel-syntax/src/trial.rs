@@ -1,8 +1,5 @@
 //! Parsing ahead without building anything, to see how a reading of the text would fare.
 
-// Recovery moves onto this next.
-#![allow(dead_code)]
-
 use rowan::{TextRange, TextSize};
 use smallvec::SmallVec;
 

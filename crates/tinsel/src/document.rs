@@ -208,6 +208,7 @@ impl<'a> Document<'a> {
             Backend::Live(_) => self.with_text(|parse| parse.errors().to_vec(), |_| Vec::new()),
             Backend::Batch(batch) => batch.input(self.root).errors.clone(),
         };
+        crate::skipped::drop_doubtful(self, &errors, &mut diagnostics);
         diagnostics.extend(errors.into_iter().map(|error| problems::syntax(self, error)));
         self.apply_levels_and_silences(&mut diagnostics);
         normalize(&mut diagnostics);

@@ -57,6 +57,7 @@ mod problems;
 pub mod project;
 mod shelf;
 mod silence;
+mod skipped;
 mod source;
 pub mod syntax;
 pub mod testing;

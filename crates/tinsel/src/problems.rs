@@ -3,10 +3,10 @@
 use tinsel_analysis::rule_name;
 use tinsel_grammar::{Cardinality, Grammar, RuleId, Target};
 use tinsel_rules::{Fault, NodeRef, Part, Place, Problem, Report, Shape};
-use tinsel_syntax::{SyntaxError, TextRange};
+use tinsel_syntax::{Replacement, SyntaxError};
 
 use crate::backend::Tree;
-use crate::{Diagnostic, Document, Location, Note, Severity};
+use crate::{Diagnostic, Document, Edit, Fix, Location, Note, Severity};
 
 /// How many steps of a cycle are named.
 const SHOWN_STEPS: usize = 12;
@@ -27,14 +27,26 @@ pub(crate) fn diagnostics(tree: Tree<'_>, problems: Vec<Problem>) -> Vec<Diagnos
 }
 
 pub(crate) fn syntax(document: Document<'_>, error: SyntaxError) -> Diagnostic {
-    let SyntaxError { range, message, is_limit, unfinished } = error;
-    let note = unfinished.map(|distance| Note {
-        message: "this line may be unfinished".to_owned(),
-        location: document.locate(TextRange::empty(range.start() - distance)),
+    let SyntaxError { range, message, is_limit, opener, repair, .. } = error;
+    let note = opener.map(|opener| Note {
+        message: "opened here".to_owned(),
+        location: document.locate(opener),
     });
     let code = if is_limit { "limit" } else { "syntax" };
     let diagnostic = Diagnostic::new(Severity::Error, code, message, document.locate(range));
-    Diagnostic { notes: Vec::from_iter(note), ..diagnostic }
+    let fixes = Vec::from_iter(repair.map(|repair| fix(document, repair)));
+    Diagnostic { notes: Vec::from_iter(note), fixes, ..diagnostic }
+}
+
+/// A repair is a guess, so its fix is never safe.
+fn fix(document: Document<'_>, Replacement { range, text }: Replacement) -> Fix {
+    let old = document.slice(range.into()).unwrap_or_default();
+    let message = match (old.trim(), text.trim()) {
+        ("", new) => format!("Insert `{new}`"),
+        (old, "") => format!("Remove `{old}`"),
+        (old, new) => format!("Replace `{old}` with `{new}`"),
+    };
+    Fix::new(message, false, vec![Edit::new(document.locate(range), text)])
 }
 
 fn report(tree: Tree<'_>, report: Report) -> Diagnostic {

@@ -39,11 +39,17 @@ fn the_end_of_the_text_can_be_pointed_at() {
     check(
         "(1 +",
         expect![[r#"
-            error[syntax]: expected Term, found the end of the text
+            error[syntax]: expected a term after `+`
              --> a.sum:1:5
               |
             1 | (1 +
               |     ^
+              |
+            note: this is not closed
+             --> a.sum:1:1
+              |
+            1 | (1 +
+              | ^
 
         "#]],
     );

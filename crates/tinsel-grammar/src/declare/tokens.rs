@@ -92,6 +92,10 @@ impl Declarations {
         }
     }
 
+    pub(super) fn known_literal(&self, text: &str) -> Option<TokenId> {
+        self.tokens.literals.get(&self.literal_key(text)).copied()
+    }
+
     /// The token of a quoted literal, which its first use declares.
     pub(super) fn literal(&mut self, word: &Word, out: &mut Findings) -> TokenId {
         let text = word.value();

@@ -23,7 +23,9 @@ impl Inference<'_> {
         };
         let failed = Expr::Remote(root.clone().into(), collection, Vec::new());
         let is_sound = Expr::Builtin(Builtin::IsEmpty, vec![failed], Type::Bool);
-        Typed { expr: Expr::Not(is_sound.into()), ty: typed.ty }
+        let is_broken = Expr::Builtin(Builtin::HasSyntaxErrors, vec![root.clone()], Type::Bool);
+        let (yes, otherwise) = (Expr::Literal(Literal::Bool(true)), Expr::Not(is_sound.into()));
+        Typed { expr: Expr::If(is_broken.into(), yes.into(), otherwise.into()), ty: typed.ty }
     }
 }
 

@@ -183,6 +183,10 @@ nodes! {
     ImpliedDecl { name: (Name)[0], after: After[0], before: Before[0] }
     After { tokens: (Name | String)[..] }
     Before { tokens: (Name | String)[..] }
+    DescribeDecl { names: (Name | String)[..], message: Wording[0] }
+    MistakeDecl { written: (String)[0], meant: Meant[0], message: Wording[0] }
+    Meant { token: (Name | String)[0] }
+    Wording { text: (String)[0] }
     ForkDecl { names: (Name)[..] }
     PreferDecl { names: (Name)[..] }
     PrecedenceDecl { keyword: (Keyword)[0], tokens: (Name | String)[..], looser: Looser[0] }

@@ -36,7 +36,7 @@ pub(crate) const DECLARATION_KEYWORDS: &[&str] = &[
 /// A released grammar may use these as names anywhere, even at the margin. So they begin a
 /// declaration only where one must begin, and are never a reason to end the one before.
 pub(crate) const LATER_KEYWORDS: &[&str] =
-    &["editor", "soft", "implied", "fork", "prefer", "setting", "silence"];
+    &["editor", "soft", "implied", "fork", "describe", "mistake", "prefer", "setting", "silence"];
 
 pub(super) fn file(p: &mut Parser) {
     while !p.at(Kind::End) {
@@ -124,6 +124,8 @@ fn declaration_after(p: &mut Parser, keyword: &str) -> Kind {
         "reserved" => (Kind::ReservedDecl, |p| commas(p, string)),
         "soft" => (Kind::SoftDecl, token_names),
         "implied" => (Kind::ImpliedDecl, implied),
+        "describe" => (Kind::DescribeDecl, describe),
+        "mistake" => (Kind::MistakeDecl, mistake),
         "fork" => (Kind::ForkDecl, |p| commas(p, name)),
         "prefer" => (Kind::PreferDecl, |p| commas(p, name)),
         "left" | "right" | "nonassoc" => (Kind::PrecedenceDecl, precedence),
@@ -182,6 +184,20 @@ fn token_name(p: &mut Parser) {
 
 fn token_names(p: &mut Parser) {
     commas(p, token_name);
+}
+
+fn describe(p: &mut Parser) {
+    token_names(p);
+    p.expect("as");
+    p.node(Kind::Wording, string);
+}
+
+fn mistake(p: &mut Parser) {
+    string(p);
+    clause(p, "for", Kind::Meant, token_name);
+    if p.eat(Kind::Colon) {
+        p.node(Kind::Wording, string);
+    }
 }
 
 fn implied(p: &mut Parser) {

@@ -58,7 +58,8 @@ kinds! {
     Keyword, Regex, Quote, Text, End,
 
     Files, File, Skipped,
-    GrammarDecl, ImportDecl, TokenDecl, IgnoreCaseDecl, LayoutDecl, ReservedDecl, SoftDecl, ImpliedDecl, After, Before, ForkDecl, PreferDecl, ExtensionsDecl,
+    GrammarDecl, ImportDecl, TokenDecl, IgnoreCaseDecl, LayoutDecl, ReservedDecl, SoftDecl, ImpliedDecl, After, Before, DescribeDecl, MistakeDecl, Meant, Wording,
+    ForkDecl, PreferDecl, ExtensionsDecl,
     PrecedenceDecl, SilenceDecl,
     AttributeDecl, AliasDecl, EnumDecl, StructDecl, FunctionDecl, NonterminalDecl, ExtendDecl,
     ExternTypeDecl, Looser, Parameter, On, Within, Bottom, Variant,

@@ -94,7 +94,7 @@ fn completion_offers_what_can_stand_at_the_cursor() {
     check("S = a:A { let k = 1; v = $0 };", expect!["k a v X Y T"]);
     check(
         "S = a:A { v = a.$0\n let k = 1; };",
-        expect!["size has_errors known otherwise path string"],
+        expect!["size has_errors has_syntax_errors known otherwise path string"],
     );
     check("S = a:A { a.s$0 };", expect!["size"]);
     check("S = a:A { $0 };", expect!["a v check contribute emit for forward if let tree warn"]);
@@ -111,7 +111,7 @@ fn completion_offers_what_can_stand_at_the_cursor() {
     check(
         "S = A;\nsy$0",
         expect![
-            "chain coll const editor enum extend extensions extern fn fork grammar ignore implied import inh layout left nonassoc prefer reserved right setting silence skip soft struct syn token type"
+            "chain coll const describe editor enum extend extensions extern fn fork grammar ignore implied import inh layout left mistake nonassoc prefer reserved right setting silence skip soft struct syn token type"
         ],
     );
 }

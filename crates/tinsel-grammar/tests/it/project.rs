@@ -62,8 +62,8 @@ fn has_errors_makes_each_check_contribute() {
     "#;
     expect![[r#"
         S = "a"
-          condition = Error one unless not not IsEmpty(Document("b")?->failed_checks)
-          to failed_checks = if not not IsEmpty(Document("b")?->failed_checks) then {} else "one" into Root  // Implicit
+          condition = Error one unless not if HasSyntaxErrors(Document("b")?) then true else not IsEmpty(Document("b")?->failed_checks)
+          to failed_checks = if not if HasSyntaxErrors(Document("b")?) then true else not IsEmpty(Document("b")?->failed_checks) then {} else "one" into Root  // Implicit
           condition = Warning two unless false
     "#]].assert_eq(&print::rules(&fixture::grammar(text)));
 }

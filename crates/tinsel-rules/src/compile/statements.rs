@@ -103,6 +103,9 @@ impl Compiler<'_> {
             if whole_message.eval(machine, frame)?.is_unknown() && machine.host()?.is_damaged() {
                 return DONE;
             }
+            if machine.host()?.is_guessed() {
+                return DONE;
+            }
             let (message, at) = main.eval(machine, frame)?;
             let notes = notes.iter().map(|note| note.eval(machine, frame)).collect::<Eval<_>>()?;
             let fixes = fixes.iter().filter_map(|fix| fix.eval(machine, frame).transpose());

@@ -1,7 +1,8 @@
 //! Reading a child: the result has the shape of the child's cardinality.
 //!
 //! A child that occurs once gives the value itself, an optional one an `Option`, and a repeated one
-//! a `List`. What is missing from the text gives an unknown value in its place.
+//! a `List`. If recovery has left the child or an element of it missing, the whole is unknown: nobody
+//! can tell whether it is there, or how many there are.
 
 use tinsel_grammar::{AttributeId, Cardinality, ChildId};
 
@@ -27,14 +28,43 @@ pub(super) fn shaped<'p, E: Evaluator<'p>>(
 ) -> Eval {
     let declared = &evaluator.production(node).children[child];
     let element = match (declared.cardinality, declared.built_by) {
-        (Cardinality::Many, _) => return evaluator.list(node, child, aspect),
+        (Cardinality::Many, _) => {
+            let list = evaluator.list(node, child, aspect)?;
+            let has_unknown = list.elements().any(|it| it.is_unknown());
+            let is_doubtful = has_unknown && evaluator.elements(node, child).iter().any(is_missing);
+            return Ok(if is_doubtful { Value::Unknown } else { list });
+        }
         (_, None) => evaluator.only_element(node, child),
         (_, Some(_)) => evaluator.built_child(node, child)?.map(Element::Node),
     };
+    if element.as_ref().is_some_and(is_missing) {
+        return Ok(Value::Unknown);
+    }
     let value = element.map(|it| read(evaluator, node, child, 0, it, aspect)).transpose()?;
     Ok(match declared.cardinality {
         Cardinality::One => value.unwrap_or_default(),
         _ => Value::option(value),
+    })
+}
+
+fn is_missing<Node, Token>(element: &Element<Node, Token>) -> bool {
+    matches!(element, Element::Missing)
+}
+
+/// Whether recovery, and not the text, has chosen the node's production: it has made up the token
+/// that begins it, or all the tokens that it has.
+pub(super) fn is_guessed<'p, E: Evaluator<'p>>(evaluator: &mut E, node: E::Node) -> bool {
+    if !evaluator.is_damaged(node) {
+        return false;
+    }
+    let children = &evaluator.production(node).children;
+    let tokens = children.iter_enumerated().filter(|(_, it)| it.symbol.is_none());
+    let tokens = tokens.flat_map(|(child, _)| {
+        evaluator.elements(node, child).into_iter().map(move |it| (child, it))
+    });
+    let tokens: Vec<_> = tokens.collect();
+    tokens.first().is_some_and(|(child, first)| {
+        is_missing(first) && (child.0 == 0 || tokens.iter().all(|(_, it)| is_missing(it)))
     })
 }
 

@@ -4,7 +4,7 @@ use std::cmp::Ordering;
 
 use tinsel_grammar::{AttributeId, Cardinality, ChildId, FunctionId, ProductionId, RuleId};
 
-use super::children::{shaped, single};
+use super::children::{is_guessed, shaped, single};
 use super::{Aspect, Contribution, Evaluator, Occurrence, chain_end, only_node};
 use crate::host::Host;
 use crate::{Completion, Eval, Fold, NodeRef, Report, Source, Value};
@@ -132,6 +132,14 @@ impl<'p, Node: Copy, E: Evaluator<'p, Node = Node>> Host for Running<'_, E, Node
 
     fn is_damaged(&mut self) -> bool {
         self.evaluator.is_damaged(self.node)
+    }
+
+    fn has_syntax_errors(&mut self, node: NodeRef) -> Option<bool> {
+        self.evaluator.node(node).map(|node| self.evaluator.is_damaged(node))
+    }
+
+    fn is_guessed(&mut self) -> bool {
+        is_guessed(self.evaluator, self.node)
     }
 
     fn production(&mut self, node: NodeRef) -> ProductionId {

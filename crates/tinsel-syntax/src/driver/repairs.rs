@@ -14,7 +14,7 @@ use crate::tree::Kind;
 impl<'a> Driver<'a> {
     /// Repairs the text at a terminal that does not fit. Breaks if it has given up the rest.
     pub(super) fn recover(&mut self) -> ControlFlow<()> {
-        self.stack.break_down();
+        self.break_down();
         if self.allowance == 0 {
             let message = "there are too many syntax errors: the rest of the text is skipped";
             self.abandon(SyntaxError::limit(self.token.range, message.to_owned()));
@@ -22,37 +22,48 @@ impl<'a> Driver<'a> {
         }
         let (repair, incident) = self.recovery().repair();
         self.apply(repair, incident);
-        self.close_blocks();
+        self.follow_hints();
         ControlFlow::Continue(())
     }
 
-    pub(super) fn close_blocks(&mut self) {
-        let start = self.token.range.start();
-        while let [closing, rest @ ..] = self.closings
-            && closing.before <= start
+    /// Makes the repairs that are wanted before the next token.
+    pub(super) fn follow_hints(&mut self) {
+        while let [hint, rest @ ..] = self.hints
+            && hint.before <= self.token.range.start()
         {
-            self.closings = rest;
-            if closing.before == start && self.allowance > 0 {
-                self.stack.break_down();
-                match self.recovery().close(closing) {
+            self.hints = rest;
+            if hint.before == self.token.range.start() && self.allowance > 0 {
+                let offset = self.offset;
+                self.break_down();
+                match self.recovery().follow(hint) {
                     Some((repair, incident)) => self.apply(repair, incident),
-                    None => self.resume(self.stack.depth(), start),
+                    None => self.resume(offset),
                 }
             }
         }
     }
 
+    fn break_down(&mut self) {
+        self.stack.break_down();
+        self.misfits.rewind(self.stack.top().range.end());
+    }
+
     fn recovery(&mut self) -> Recovery<'a, '_> {
-        let floor = self.incidents.last().map(|incident| incident.applied.end());
+        let floor = self.floor();
         Recovery::new(
             self.parser,
             self.text,
             &mut self.tokens,
-            self.stack.entries(),
+            &self.stack,
             &self.layout,
-            self.token,
+            self.offset,
             floor,
         )
+    }
+
+    /// Where the last repair ended.
+    pub(super) fn floor(&self) -> Option<TextSize> {
+        self.incidents.last().map(|incident| incident.applied.end())
     }
 
     pub(super) fn record(&mut self, incident: Incident) {
@@ -60,49 +71,48 @@ impl<'a> Driver<'a> {
         self.incidents.push(incident);
     }
 
-    fn apply(&mut self, repair: Repair<'a>, mut incident: Incident) {
-        self.resume(repair.depth, repair.resume_at);
+    fn apply(&mut self, repair: Repair<'a>, incident: Incident) {
+        repair.rewind.apply(&mut self.stack);
+        let kept = self.stack.top().range.end();
+        self.misfits.rewind(kept);
+        self.decisions.rewind(kept);
+        self.resume(repair.skip_to);
         self.layout = repair.layout;
         if let Some(token) = repair.substitute {
             self.reduce_for(token);
             self.stack.shift_empty(Kind::Missing(Symbol::Token(token)));
         }
-        incident.size += self.complete(repair.steps);
-        if let Some(symbol) = repair.extra {
-            self.stack.shift_empty(Kind::Missing(symbol));
-            incident.size += 1;
-        }
+        repair.steps.into_iter().for_each(|step| self.take(step));
         self.record(incident);
     }
 
-    /// Keeps `depth` symbols, and skips the tokens between them and the one at `start`.
-    fn resume(&mut self, depth: usize, start: TextSize) {
-        self.stack.truncate(depth);
-        self.tokens.seek(self.stack.top().range.end());
-        self.read();
-        while self.token.range.start() < start {
-            self.stack.add_filler(self.token.id, self.tokens.text(self.token.range));
-            self.read();
+    /// Reads on from the top of the stack, and skips the text up to `skip_to`.
+    fn resume(&mut self, skip_to: TextSize) {
+        self.stack.truncate(self.stack.depth());
+        let mut offset = self.stack.top().range.end();
+        while offset < skip_to {
+            let (token, _) = self.tokens.after(offset);
+            self.tokens.seek(offset);
+            if token.range.start() < skip_to {
+                self.read();
+                offset = token.range.start();
+            }
+            // A token that reaches further is cut.
+            let range = TextRange::new(offset, token.range.end().min(skip_to));
+            let id = if range == token.range { token.id } else { self.parser.lexer.invalid() };
+            self.stack.add_filler(id, &self.text.slice(range));
+            offset = range.end();
         }
         self.stack.group_skipped();
+        self.tokens.seek(offset);
+        self.read();
     }
 
-    /// Takes up to `steps` steps towards the end of the start symbol. Returns how many insert.
-    fn complete(&mut self, steps: usize) -> usize {
-        let mut completion = Completion::new(self.parser);
-        let mut inserted = 0;
-        for _ in 0..steps {
-            let states = self.stack.entries().iter().rev().map(|entry| entry.context.state);
-            match completion.next(states) {
-                Some(Step::Insert(symbol)) => {
-                    self.stack.shift_empty(Kind::Missing(symbol));
-                    inserted += 1;
-                }
-                Some(Step::Reduce(rule)) => self.reduce(rule),
-                None => break,
-            }
+    fn take(&mut self, step: Step) {
+        match step {
+            Step::Insert(symbol) => self.stack.shift_empty(Kind::Missing(symbol)),
+            Step::Reduce(rule) => self.reduce(rule),
         }
-        inserted
     }
 
     /// Skips all the text that is not on the stack, without reading it.
@@ -111,7 +121,12 @@ impl<'a> Driver<'a> {
         self.stack.truncate(self.stack.depth());
         self.stack.add_filler(self.parser.lexer.invalid(), &self.text.slice(rest));
         self.stack.group_skipped();
-        self.complete(usize::MAX);
-        self.incidents.push(Incident::abandoned(error, rest));
+        let mut completion = Completion::new(self.parser);
+        while let Some(step) =
+            completion.next(self.stack.entries().iter().rev().map(|entry| entry.context.state))
+        {
+            self.take(step);
+        }
+        self.incidents.push(Incident::abandoned(error.range, error.message, rest));
     }
 }

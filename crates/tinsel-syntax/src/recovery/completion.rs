@@ -12,9 +12,12 @@ use smallvec::{SmallVec, smallvec};
 use crate::Parser;
 use crate::bnf::{NonterminalId, RuleId, Symbol};
 use crate::lr::{Item, StateId};
+use crate::trial::Trial;
 
 /// Of an item's cost, the part for each insertion. Each reduction adds 1.
 const INSERTION: u32 = 256;
+/// Enough for a header that leads to a body, and a bound for a nonterminal that derives no text.
+const MAX_SPELLED_OUT: u8 = 2;
 
 #[derive(Clone, Copy)]
 pub(crate) enum Step {
@@ -22,8 +25,19 @@ pub(crate) enum Step {
     Reduce(RuleId),
 }
 
+impl Step {
+    pub(super) fn take(self, trial: &mut Trial<'_, '_>) {
+        match self {
+            Step::Insert(symbol) => trial.insert(symbol),
+            Step::Reduce(rule) => trial.reduce(rule),
+        }
+    }
+}
+
 pub(crate) struct Completion<'a> {
     parser: &'a Parser,
+    /// How many more nonterminals with a single production it may insert part by part.
+    to_spell_out: u8,
     /// What is left of the item that is being finished, the next step last.
     plan: SmallVec<[Step; 8]>,
     /// By the two states on top.
@@ -32,7 +46,17 @@ pub(crate) struct Completion<'a> {
 
 impl<'a> Completion<'a> {
     pub(crate) fn new(parser: &'a Parser) -> Completion<'a> {
-        Completion { parser, plan: SmallVec::new(), best_items: FxHashMap::default() }
+        Completion {
+            parser,
+            to_spell_out: 0,
+            plan: SmallVec::new(),
+            best_items: FxHashMap::default(),
+        }
+    }
+
+    /// One that can stop inside a nonterminal, as between the head of a function and its body.
+    pub(super) fn spelling_out(parser: &'a Parser) -> Completion<'a> {
+        Completion { to_spell_out: MAX_SPELLED_OUT, ..Completion::new(parser) }
     }
 
     /// The next step for a stack that has taken all the earlier ones. `states` are from its top.
@@ -53,6 +77,12 @@ impl<'a> Completion<'a> {
                 Step::Insert(symbol @ Symbol::Nonterminal(head)) if self.is_spelled_out(symbol) => {
                     self.plan(Item { rule: self.simplest_rule(head)?, dot: 0 });
                 }
+                Step::Insert(Symbol::Nonterminal(head))
+                    if self.to_spell_out > 0 && self.has_one_compound_production(head) =>
+                {
+                    self.to_spell_out -= 1;
+                    self.plan(Item { rule: self.simplest_rule(head)?, dot: 0 });
+                }
                 step => return Some(step),
             }
         }
@@ -67,6 +97,15 @@ impl<'a> Completion<'a> {
     /// Whether `symbol` cannot be missing: it is hidden from the author, or needs no text.
     fn is_spelled_out(&self, symbol: Symbol) -> bool {
         self.parser.bnf.is_helper(symbol) || self.parser.table.grammar.is_nullable(symbol)
+    }
+
+    /// Whether `head` can be taken apart with no guess at its production, and with some gain.
+    fn has_one_compound_production(&self, head: NonterminalId) -> bool {
+        let rules = &self.parser.table.grammar.rules_of[head];
+        let mut rules = rules.iter().map(|&rule| &self.parser.bnf.rules[rule]);
+        rules.next().is_some_and(|first| {
+            first.slots.len() > 1 && rules.all(|other| other.production == first.production)
+        })
     }
 
     fn simplest_rule(&self, head: NonterminalId) -> Option<RuleId> {

@@ -1,169 +1,441 @@
-//! The wording of syntax errors.
+//! Where a syntax error is shown, and its wording.
+//!
+//! A message tells of the repair that was chosen, and not of all that the parser could have taken:
+//! that list is long, and after an unfinished line it is about the wrong place.
 
-use super::{Completion, Step, TrialStack};
-use crate::Parser;
-use crate::bnf::{Nonterminal, Symbol};
+use rowan::{TextRange, TextSize};
+
+use super::cost::WINDOW;
+use super::incident::Cause;
+use super::names::{OPERATOR, is_word, quote};
+use super::positions::Position;
+use super::search::Candidate;
+use super::{Completion, Recovery, Step};
+use crate::Replacement;
+use crate::bnf::{Role, Symbol};
 use crate::layout::Terminal;
 use crate::lexer::Fault;
-use crate::lr::StateId;
 use crate::spec::TokenId;
 use crate::tokens::Token;
+use crate::trial::Trial;
 
-/// How many of the expected symbols are named.
-const MAX_NAMED: usize = 5;
+/// If there are more choices than this, only the likeliest is named.
+const MAX_CHOICES: usize = 3;
 
-impl Parser {
-    /// Why the parser cannot take `terminal`, which is or precedes `token`.
-    pub(super) fn complaint(
-        &self,
-        stack: &TrialStack<'_>,
-        terminal: Terminal,
-        token: &Token,
-    ) -> String {
-        if terminal.id != self.lexer.invalid() {
-            return match &self.alternatives(stack)[..] {
-                [] => format!("unexpected {}", self.name(Symbol::Token(terminal.id))),
-                names => format!(
-                    "expected {}, found {}",
-                    one_of(names),
-                    self.name(Symbol::Token(terminal.id))
-                ),
-            };
+/// What an incident will say, but for what only the finished tree can tell.
+#[derive(Clone, Debug)]
+pub(super) struct Complaint {
+    pub(super) range: TextRange,
+    pub(super) message: String,
+    /// Whether it is about the first symbol that was inserted, and about nothing else.
+    pub(super) is_lack: bool,
+    pub(super) repair: Option<Replacement>,
+    pub(super) skipped: Option<TextRange>,
+}
+
+impl Complaint {
+    pub(super) fn new(range: TextRange, message: String) -> Complaint {
+        Complaint { range, message, is_lack: false, repair: None, skipped: None }
+    }
+
+    pub(super) fn moved(&self, moved: impl Fn(TextRange) -> TextRange) -> Complaint {
+        let repair = self.repair.clone().map(|it| Replacement { range: moved(it.range), ..it });
+        let (range, skipped) = (moved(self.range), self.skipped.map(&moved));
+        Complaint { range, repair, skipped, message: self.message.clone(), ..*self }
+    }
+}
+
+/// The next symbol that the text needs at some place.
+#[derive(Clone)]
+struct Lack<'a, 'b> {
+    symbol: Symbol,
+    /// The parser just before it.
+    trial: Trial<'a, 'b>,
+}
+
+impl<'a, 'b> Recovery<'a, 'b> {
+    pub(super) fn complain(
+        &mut self,
+        best: &Candidate<'a>,
+        positions: &[Position<'a, 'b>],
+    ) -> (Complaint, Cause) {
+        let from = &positions[best.position].trial;
+        let (terminal, token) = from.peek(&mut self.lookahead);
+        let skip_to = best.repair.skip_to;
+        let skipped =
+            (skip_to > token.range.start()).then(|| TextRange::new(token.range.start(), skip_to));
+        let (stuck, stuck_token) = self.stuck.peek(&mut self.lookahead);
+        let is_bad_text = stuck.id == self.parser.lexer.invalid()
+            && (stuck.is_virtual || stuck_token.range.start() < skip_to);
+
+        let foreseen = self.foreseen(best, [token, stuck_token]);
+        let is_lexical =
+            foreseen.is_none() && (is_bad_text || best.reading.is_some_and(|it| it.is_cut));
+        let complaint = match (foreseen, best.reading) {
+            (Some(complaint), _) => complaint,
+            (_, Some(reading)) if reading.is_cut && token.fault.is_none() => {
+                Complaint::new(reading.range, self.unclosed(token.id))
+            }
+            _ if is_lexical => self.bad_text(stuck, &stuck_token),
+            (_, Some(reading)) => {
+                let meant = self.parser.names.of(Symbol::Token(reading.token.unwrap_or(token.id)));
+                let message = format!("expected {meant}, found {}", self.quote(reading.range));
+                Complaint::new(reading.range, message)
+            }
+            _ if best.skipped == 0 => self.insertion(best, from),
+            _ if best.position > 0 && best.drops_line => self.dropped_line(best, positions),
+            _ => self.deletion(best, from, (terminal, token)),
+        };
+        let is_sure = !is_lexical && best.progress == WINDOW;
+        let repair = complaint.repair.filter(|_| is_sure).or_else(|| {
+            let is_plain = is_sure && best.reading.is_some_and(|it| it.range == complaint.range);
+            self.replacement(best, complaint.range).filter(|_| is_plain)
+        });
+        let cause = if is_bad_text || is_lexical { Cause::Lexer } else { Cause::Parser };
+        (Complaint { skipped, repair, ..complaint }, cause)
+    }
+
+    /// The author's message for a mistake that the repair has mended, or that starts at one of `tokens`.
+    fn foreseen(&mut self, best: &Candidate<'a>, tokens: [Token; 2]) -> Option<Complaint> {
+        let mistakes = &self.parser.names.mistakes;
+        if let Some((reading, id)) = best.reading.and_then(|it| Some((it, it.mistake?))) {
+            let meant = self.parser.names.of(Symbol::Token(reading.token?));
+            let default = || format!("expected {meant}, found {}", self.quote(reading.range));
+            let message = mistakes[id].message.clone().unwrap_or_else(default);
+            return Some(Complaint::new(reading.range, message));
         }
-        match token.fault {
+        // The end of an unfinished line is no mistake of the next.
+        let is_blamed =
+            |token: &Token| token.indent.is_none() || token.range.start() < best.repair.skip_to;
+        let before = self.lookahead.token_after(self.token_before_stuck());
+        let tokens = tokens.into_iter().filter(is_blamed).chain([before]);
+        let mut pairs =
+            tokens.flat_map(|token| mistakes.iter().map(move |mistake| (token, mistake)));
+        pairs.find_map(|(token, mistake)| {
+            let message = mistake.message.as_ref().filter(|_| mistake.meant.is_none())?;
+            Some(Complaint::new(self.find(&mistake.text, &token)?, message.clone()))
+        })
+    }
+
+    /// Where the last token that the parser has taken starts.
+    fn token_before_stuck(&self) -> TextSize {
+        self.stuck.top().range.start()
+    }
+
+    /// For text that is no token, or a line that is in no block.
+    fn bad_text(&self, terminal: Terminal, token: &Token) -> Complaint {
+        let names = &self.parser.names;
+        let message = match token.fault {
             _ if terminal.is_virtual => {
                 "this line's indentation matches no enclosing block".to_owned()
             }
-            Some(Fault::Stray(char)) => format!("unexpected character {}", show(char)),
-            Some(Fault::Unterminated(token)) => format!("unterminated {}", self.token_names[token]),
+            Some(Fault::Stray(char)) => format!("unexpected {}", show(char)),
+            Some(Fault::Unterminated(token)) => self.unclosed(token),
             Some(Fault::Malformed(token, char)) => {
-                format!("unexpected character {} in {}", show(char), self.token_names[token])
+                format!("unexpected {} in this {}", show(char), names.noun(token))
             }
-            None => "this is not a token".to_owned(),
+            None => format!("unexpected {}", self.quote(token.range)),
+        };
+        Complaint::new(
+            TextRange::new(token.range.start(), self.text.line_end(token.range)),
+            message,
+        )
+    }
+
+    fn unclosed(&self, token: TokenId) -> String {
+        format!("this {} is not closed", self.parser.names.noun(token))
+    }
+
+    /// For a repair that only inserts.
+    fn insertion(&mut self, best: &Candidate<'a>, from: &Trial<'a, 'b>) -> Complaint {
+        let (terminal, token) = from.peek(&mut self.lookahead);
+        let Some(lack) = self.first_insertion(from, best.repair.steps.iter().copied()) else {
+            return Complaint::new(
+                token.range,
+                format!("unexpected {}", self.found(terminal, &token)),
+            );
+        };
+        let is_only_extra = best.has_extra && self.inserted(best).count() == 1;
+        let begins_line = is_only_extra && !terminal.is_virtual && self.begins_production(&lack);
+        // An opener has been made up for a closer, which is likelier one too many.
+        let (stuck, closer) = self.stuck.peek(&mut self.lookahead);
+        if begins_line && self.parser.names.is_closer(stuck.id) && closer.indent.is_some() {
+            return Complaint::new(
+                closer.range,
+                format!("this {} closes nothing", self.quote(closer.range)),
+            );
         }
+        let is_at_end = token.indent.is_some() && !begins_line && from.len() > 1;
+        let choices = match is_only_extra {
+            true => Some(vec![self.name(&lack)]),
+            false => self.choices(&lack, !is_at_end),
+        };
+        let found = self.found(terminal, &token);
+        let is_closer = matches!(lack.symbol, Symbol::Token(it) if self.parser.names.is_closer(it));
+        let message = match (choices.as_deref(), is_at_end) {
+            (Some([lead, ..]), true) if is_closer => format!("expected {lead}"),
+            (Some([only]), false)
+                if matches!(lack.symbol, Symbol::Token(_)) && (from.len() > 1 || is_only_extra) =>
+            {
+                format!("expected {only} before {found}")
+            }
+            (Some(choices), false) => format!("expected {}, found {found}", one_of(choices)),
+            (Some([lead, ..]), true) => format!("expected {lead}{}", self.after(from)),
+            (_, true) => format!("this is unfinished: expected more{}", self.after(from)),
+            (_, false) => format!("expected more before {found}"),
+        };
+        let gap = if begins_line { token.range.start() } else { from.offset };
+        let range =
+            if is_at_end || token.range.is_empty() { TextRange::empty(gap) } else { token.range };
+        let is_guess = choices.is_none()
+            || !is_at_end && self.inserted(best).count() > 1
+            || is_only_extra
+                && matches!(lack.symbol, Symbol::Token(it) if self.parser.names.is_operator(it));
+        let repair = self.replacement(best, TextRange::empty(gap)).filter(|_| !is_guess);
+        Complaint { is_lack: choices.is_some(), repair, ..Complaint::new(range, message) }
     }
 
-    /// For a construct that is not finished where the indentation says that it ends.
-    pub(super) fn unclosed(&self, stack: &TrialStack<'_>) -> String {
-        let wanted = self.first_missing(stack).map_or("more", |symbol| self.name(symbol));
-        format!("expected {wanted} here, to judge by the indentation")
-    }
-
-    pub(super) fn misspelt(&self, keyword: TokenId) -> String {
-        format!("expected {}: is this word misspelt?", self.token_names[keyword])
-    }
-
-    fn name(&self, symbol: Symbol) -> &str {
-        let layout = self.layout.as_ref().map(|layout| &layout.tokens);
-        match symbol {
-            Symbol::Token(token) if layout.is_some_and(|it| it.newline == token) => {
-                "the end of the line"
-            }
-            Symbol::Token(token) if layout.is_some_and(|it| it.indent == token) => {
-                "an indented line"
-            }
-            Symbol::Token(token) if layout.is_some_and(|it| it.dedent == token) => {
-                "the end of the block"
-            }
-            Symbol::Token(token) => {
-                self.token_names.get(token).map_or("the end of the text", |name| name)
-            }
-            Symbol::Nonterminal(it) => match self.bnf.nonterminals[it] {
-                Nonterminal::Symbol(symbol) => &self.symbol_names[symbol],
-                Nonterminal::List | Nonterminal::Group => "more",
-            },
+    /// For a repair that skips from `terminal` on, and may insert in place of that.
+    fn deletion(
+        &mut self,
+        best: &Candidate<'a>,
+        from: &Trial<'a, 'b>,
+        (terminal, token): (Terminal, Token),
+    ) -> Complaint {
+        let found = self.found(terminal, &token);
+        if self.parser.indents(Symbol::Token(terminal.id)) > 0 {
+            return Complaint::new(
+                token.range,
+                "this line is indented, but no block begins".to_owned(),
+            );
         }
+        let range = if terminal.is_virtual && token.indent.is_some() {
+            TextRange::empty(from.offset)
+        } else {
+            token.range
+        };
+        let inserted = self.first_insertion(from, best.repair.steps.iter().copied());
+        // A line that starts with the token lacks nothing, whatever its block still needs.
+        let lack = inserted.clone().or_else(|| self.lack(from).filter(|_| token.indent.is_none()));
+        let choices = lack.filter(|_| best.position == 0 || inserted.is_some()).and_then(|lack| {
+            if best.has_extra { Some(vec![self.name(&lack)]) } else { self.choices(&lack, true) }
+        });
+        let message = match choices {
+            Some(choices) if inserted.is_some() => {
+                format!("expected {}, found {found}", one_of(&choices))
+            }
+            Some(choices) if self.is_lack_near(from) => {
+                format!("unexpected {found}: expected {}", one_of(&choices))
+            }
+            _ => format!("unexpected {found}"),
+        };
+        let deleted = range.cover_offset(best.repair.skip_to.max(range.start()));
+        let is_small = best.skipped == 1
+            && self.inserted(best).count() <= 1
+            && !terminal.is_virtual
+            && !best.has_extra;
+        let repair = self.replacement(best, deleted).filter(|_| is_small);
+        Complaint { repair, ..Complaint::new(range, message) }
+    }
+
+    /// For a line that is skipped whole, from before the stuck token.
+    fn dropped_line(&mut self, best: &Candidate<'a>, positions: &[Position<'a, 'b>]) -> Complaint {
+        let end = best.repair.skip_to;
+        // Where the parser was stuck in it, or else its end.
+        let last =
+            positions.iter().rev().find(|it| it.trial.offset >= end).unwrap_or(&positions[0]);
+        let (terminal, token) = last.trial.peek(&mut self.lookahead);
+        let is_at_end = last.trial.offset >= end;
+        let is_complete =
+            is_at_end && self.parser.layout.is_some() && !last.is_stuck() && terminal.is_virtual;
+        let choices = self.lack(&last.trial).and_then(|lack| self.choices(&lack, !is_at_end));
+        let (found, after) = (self.found(terminal, &token), self.after(&last.trial));
+        let message = match choices.as_deref().filter(|_| !is_complete) {
+            Some([lead, ..]) if is_at_end => format!("expected {lead}{after}"),
+            _ if is_complete => {
+                "this line is unfinished, or out of place before the next".to_owned()
+            }
+            _ if is_at_end => format!("this is unfinished: expected more{after}"),
+            Some(choices) => format!("expected {}, found {found}", one_of(choices)),
+            None => format!("unexpected {found}"),
+        };
+        Complaint::new(if is_at_end { TextRange::empty(end) } else { token.range }, message)
+    }
+
+    fn inserted(&self, best: &Candidate<'a>) -> impl Iterator<Item = Symbol> {
+        best.repair.steps.iter().filter_map(|step| match *step {
+            Step::Insert(symbol) => Some(symbol),
+            Step::Reduce(_) => None,
+        })
+    }
+
+    fn first_insertion(
+        &self,
+        from: &Trial<'a, 'b>,
+        steps: impl Iterator<Item = Step>,
+    ) -> Option<Lack<'a, 'b>> {
+        let mut trial = from.clone();
+        for step in steps {
+            match step {
+                Step::Insert(symbol) => return Some(Lack { symbol, trial }),
+                Step::Reduce(rule) => trial.reduce(rule),
+            }
+        }
+        None
     }
 
     /// What the shortest way to finish the text starts with.
-    fn first_missing(&self, stack: &TrialStack<'_>) -> Option<Symbol> {
-        let (mut stack, mut completion) = (stack.clone(), Completion::new(self));
+    fn lack(&self, from: &Trial<'a, 'b>) -> Option<Lack<'a, 'b>> {
+        let (mut trial, mut completion) = (from.clone(), Completion::new(self.parser));
         loop {
-            match completion.next(stack.states())? {
-                Step::Insert(symbol) => return Some(symbol),
-                Step::Reduce(rule) => stack.reduce(&self.table, rule),
+            match completion.next(trial.states())? {
+                Step::Insert(symbol) => return Some(Lack { symbol, trial }),
+                Step::Reduce(rule) => trial.reduce(rule),
             }
         }
     }
 
-    /// What could come next, the likeliest first. A nonterminal stands for its many first tokens.
-    fn alternatives(&self, stack: &TrialStack<'_>) -> Vec<&str> {
-        let grammar = &self.table.grammar;
-        let expected = stack.expected(self);
-        let mut left = expected.clone();
-        let mut names = Vec::new();
-        let finishing = self.first_missing(stack).unwrap_or(Symbol::Token(self.lexer.end()));
-        let finishing = Some(finishing).filter(|_| stack.top() != StateId::START);
-        let mut groups: Vec<Symbol> = self.next_nonterminals(stack);
-        groups.sort_by_cached_key(|&symbol| {
-            std::cmp::Reverse(grammar.first_of(&[symbol]).0.iter().count())
-        });
-        let mut tokens: Vec<Symbol> =
-            expected.iter().map(|token| Symbol::Token(TokenId::from(token))).collect();
-        // The tokens with a precedence are operators, which can nearly always follow.
-        tokens.sort_by_key(|&it| matches!(it, Symbol::Token(token) if self.bnf.tokens.get(token).is_some_and(Option::is_some)));
-        for symbol in finishing.into_iter().chain(groups).chain(tokens) {
-            let (first, _) = grammar.first_of(&[symbol]);
-            let is_news = !first.intersection(&left).is_empty();
-            let is_worth_naming = matches!(symbol, Symbol::Token(_)) || first.iter().count() > 1;
-            if is_news && is_worth_naming && first.difference(&expected).is_empty() {
-                left = left.difference(&first);
-                names.push(self.name(symbol));
-            }
-        }
-        names
+    /// Whether what `from` lacks belongs to a construct that begins in its line.
+    fn is_lack_near(&mut self, from: &Trial<'a, 'b>) -> bool {
+        self.lack(from).is_some_and(|lack| self.margins.is_in_one_line(&lack.trial))
     }
 
-    /// The author's nonterminals that can start here, or once what is complete has been reduced.
-    fn next_nonterminals(&self, stack: &TrialStack<'_>) -> Vec<Symbol> {
-        let (mut stack, mut completion) = (stack.clone(), Completion::new(self));
-        let mut found = Vec::new();
-        loop {
-            for item in &self.table.states[stack.top()].kernel {
-                let mut next = item.rest(&self.table.grammar).first().copied();
-                // Look into lists and groups, and into what may be empty, for something to name.
-                while let Some(symbol @ Symbol::Nonterminal(head)) = next
-                    && (self.bnf.is_helper(symbol) || self.table.grammar.is_nullable(symbol))
-                    && !found.contains(&symbol)
-                {
-                    found.push(symbol);
-                    let mut rules = self.table.grammar.rules_of[head].iter();
-                    next = rules.find_map(|&rule| self.table.grammar.sides[rule].first().copied());
-                }
-                found.extend(next.filter(|next| {
-                    matches!(next, Symbol::Nonterminal(_)) && !found.contains(next)
-                }));
+    fn begins_production(&self, lack: &Lack<'_, '_>) -> bool {
+        let table = &self.parser.table;
+        let state = table.successor(lack.trial.top().state, lack.symbol);
+        table.states[state].kernel.iter().all(|item| item.dot == 1)
+    }
+
+    /// The name of the lacking symbol, by its label if all the productions that want it agree.
+    fn name(&self, lack: &Lack<'_, '_>) -> &'a str {
+        let (parser, names) = (self.parser, &self.parser.names);
+        let kernel = parser.table.states[lack.trial.top().state].kernel.iter();
+        let mut labels = kernel
+            .filter(|item| item.rest(&parser.table.grammar).first() == Some(&lack.symbol))
+            .map(|item| names.of_child(parser.bnf.rules.get(item.rule)?, item.dot as usize));
+        let label = labels.next().flatten().filter(|&first| labels.all(|it| it == Some(first)));
+        match lack.symbol {
+            Symbol::Token(token)
+                if label.is_none() && names.is_operator(token) && self.has_operators(lack) =>
+            {
+                OPERATOR
             }
-            let Some(Step::Reduce(rule)) = completion.next(stack.states()) else { break };
-            stack.reduce(&self.table, rule);
+            symbol => label.unwrap_or(names.of(symbol)),
         }
-        found.retain(|&symbol| {
-            !self.bnf.is_helper(symbol) && !self.table.grammar.is_nullable(symbol)
-        });
-        found
+    }
+
+    fn has_operators(&self, lack: &Lack<'_, '_>) -> bool {
+        let next = self.next_symbols(&lack.trial);
+        next.filter(|it| matches!(it, Symbol::Token(it) if self.parser.names.is_operator(*it)))
+            .count()
+            > 1
+    }
+
+    /// What the productions that are begun in the top state have next.
+    fn next_symbols(&self, trial: &Trial<'_, '_>) -> impl Iterator<Item = Symbol> + 'a {
+        let table = &self.parser.table;
+        let kernel = table.states[trial.top().state].kernel.iter();
+        kernel.filter_map(|item| item.rest(&table.grammar).first().copied())
+    }
+
+    /// The lacking symbol, and the others that could go on with its production if they are few.
+    /// `None` if no production is chosen yet, and the completion has picked one of many.
+    fn choices(&self, lack: &Lack<'_, '_>, is_within_line: bool) -> Option<Vec<&'a str>> {
+        let names = &self.parser.names;
+        // At the start of a text, the completion has gone into the start symbol.
+        let mut next = self.next_symbols(&lack.trial);
+        if let Some(start) = next.next().filter(|_| lack.trial.len() == 1) {
+            return Some(vec![names.of(start)]);
+        }
+        let mut choices = vec![self.name(lack)];
+        let (mut has_operators, is_token) = (false, matches!(lack.symbol, Symbol::Token(_)));
+        let kernel = &self.parser.table.states[lack.trial.top().state].kernel;
+        for item in kernel {
+            let Some(rule) = self.parser.bnf.rules.get(item.rule) else { continue };
+            let Some(symbol) = rule.symbols().nth(item.dot as usize) else { continue };
+            let extends_operand = item.dot == 1
+                && rule.role == Role::Production
+                && rule.slots[0].symbol == Symbol::Nonterminal(rule.head);
+            match symbol {
+                _ if symbol == lack.symbol => {}
+                _ if extends_operand => has_operators = true,
+                Symbol::Token(token) if names.is_operator(token) => has_operators = true,
+                _ if !choices.contains(&names.of(symbol)) => choices.push(names.of(symbol)),
+                _ => {}
+            }
+        }
+        if choices.len() > MAX_CHOICES && kernel.iter().all(|item| item.dot == 1) {
+            return None;
+        }
+        if has_operators && is_within_line && is_token && !choices.contains(&OPERATOR) {
+            choices.push(OPERATOR);
+        }
+        if choices.len() > MAX_CHOICES {
+            choices.truncate(1);
+        }
+        Some(choices)
+    }
+
+    fn found(&self, terminal: Terminal, token: &Token) -> String {
+        if terminal.is_virtual || token.range.is_empty() {
+            return self.parser.names.of(Symbol::Token(terminal.id)).to_owned();
+        }
+        self.quote(token.range)
+    }
+
+    /// The last token that `trial` has taken, as the end of a sentence.
+    fn after(&self, trial: &Trial<'_, '_>) -> String {
+        let frames = (0..trial.len()).rev().map(|index| trial.frame(index));
+        let last = frames.take(MAX_CHOICES).find(|frame| !frame.range.is_empty());
+        let last = last
+            .filter(|it| matches!(it.symbol, Symbol::Token(_)) && it.range.end() == trial.offset);
+        last.map_or_else(String::new, |frame| format!(" after {}", self.quote(frame.range)))
+    }
+
+    fn quote(&self, range: TextRange) -> String {
+        const ENOUGH: TextSize = TextSize::new(128);
+        quote(&self.text.slice(TextRange::at(range.start(), range.len().min(ENOUGH))))
+    }
+
+    /// The repair as an edit of `range`. `None` if it inserts something that has no one spelling.
+    fn replacement(&self, best: &Candidate<'a>, range: TextRange) -> Option<Replacement> {
+        let is_spaced = |left: &str, right: &str| {
+            let is_blank = left.is_empty() || left.ends_with(char::is_whitespace);
+            !is_blank && right.starts_with(char::is_alphanumeric) && !left.ends_with(['(', '['])
+        };
+        let (before, after) = self.text.chars_around(range);
+        let mut text = before.clone();
+        for symbol in
+            best.repair.substitute.map(Symbol::Token).into_iter().chain(self.inserted(best))
+        {
+            let Symbol::Token(token) = symbol else { return None };
+            let literal = self.parser.names.literal(token)?;
+            text += if is_spaced(&text, literal) { " " } else { "" };
+            text += literal;
+        }
+        let is_joined = is_word(&text) && is_word(&after);
+        text += if is_joined { " " } else { "" };
+        // Deleting a word between blanks should leave one of them.
+        let is_doubled = text == " " && after == " ";
+        let range = TextRange::at(range.start(), range.len() + TextSize::new(is_doubled.into()));
+        Some(Replacement { range, text: text.split_off(before.len()) })
     }
 }
 
 fn one_of(names: &[&str]) -> String {
     match names {
-        [others @ .., last] if (2..=MAX_NAMED + 1).contains(&names.len()) => {
-            format!("{} or {last}", others.join(", "))
-        }
-        [_, _, ..] => format!(
-            "{} or one of {} other tokens",
-            names[..MAX_NAMED].join(", "),
-            names.len() - MAX_NAMED
-        ),
+        [others @ .., last] if !others.is_empty() => format!("{} or {last}", others.join(", ")),
         _ => names.concat(),
     }
 }
 
 fn show(char: char) -> String {
     match char {
-        '!'..='~' => format!("`{char}`"),
+        ' ' => "space".to_owned(),
+        '!'..='~' => format!("character {}", quote(&char.to_string())),
         _ if char.escape_debug().len() > 1 || char.is_whitespace() => {
-            format!("U+{:04X}", u32::from(char))
+            format!("character U+{:04X}", u32::from(char))
         }
-        _ => format!("`{char}` (U+{:04X})", u32::from(char)),
+        _ => format!("character `{char}` (U+{:04X})", u32::from(char)),
     }
 }

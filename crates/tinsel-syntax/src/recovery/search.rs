@@ -1,117 +1,286 @@
 //! The search for the best repair.
 //!
-//! A repair takes back some symbols of the line, skips or respells tokens, follows the completion
-//! for some steps, and inserts at most one more symbol. Its score is its cost, plus a penalty if
-//! the parser is soon stuck again. Repairs are tried by the number of skipped tokens, and those
-//! that cost more than the best score are not tried at all.
+//! A repair goes back to a position, skips or respells tokens there, follows the completion for some
+//! steps, and inserts at most one more symbol. Its *score* is its cost, plus penalties for the lines
+//! that then do not fit their margins, and for a parser that is soon stuck again. Repairs are tried
+//! in the order of their costs, until none is left that could beat the best score.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+use rowan::TextSize;
 
 use super::cost::{self, CONVINCING, WINDOW};
 use super::lane::{Lane, Point};
-use super::trial::{Outcome, Reader};
-use super::{Recovery, Repair, TrialStack};
+use super::positions::Position;
+use super::skip::Skip;
+use super::spelling::Reading;
+use super::verdict::Verdict;
+use super::{Completion, Recovery, Repair, Step};
 use crate::bnf::Symbol;
-use crate::lr::{Action, BitSet, StateId};
+use crate::layout::Layout;
+use crate::lr::{Action, BitSet, Item, StateId};
 use crate::spec::TokenId;
+use crate::tokens::Token;
 
 /// How far the completion is followed, except at the end of the input.
 const MAX_STEPS: usize = 256;
+/// Up to this many tokens before the stuck one, a repair may skip any number. Further back, where
+/// the positions are many and the mistakes few, it may skip one.
+const NEAR: usize = 6;
 
 pub(super) struct Candidate<'a> {
     pub(super) repair: Repair<'a>,
-    score: u32,
-    /// How many terminals its trial took from the error on.
-    pub(super) progress: u32,
-    /// The first token that it does not keep, and the one at which its trial ended.
-    pub(super) first: usize,
-    pub(super) reached: usize,
-    /// How many tokens it skips.
+    /// Which of the positions it starts from.
+    pub(super) position: usize,
+    /// How many terminals it skips.
     pub(super) skipped: usize,
+    pub(super) reading: Option<Reading>,
+    /// Whether its last step is not one of the completion.
+    pub(super) has_extra: bool,
     pub(super) leaves_block: bool,
+    pub(super) drops_line: bool,
+    pub(super) cost: u32,
+    score: u32,
+    /// How many terminals its trial took from the error on, and where that ended.
+    pub(super) progress: u32,
+    pub(super) reached: TextSize,
 }
 
+/// A repair that waits to be tried. The least comes first, and wins a tie.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Plan {
+    cost: u32,
+    precedence: Precedence,
+    lane: usize,
+    /// An index into the lane's skips, and one into its points.
+    skip: usize,
+    point: usize,
+    extra: Option<Symbol>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Precedence {
+    /// It reads a token as a similar one.
+    Respelling,
+    /// It finishes a line that stops in the middle of a production, and leaves the next as it is.
+    UnfinishedLine,
+    Insertion,
+    Deletion,
+}
+
+type Queue = BinaryHeap<Reverse<Plan>>;
+
 impl<'a, 'b> Recovery<'a, 'b> {
-    /// `main` takes nothing back, and reads every token as it is.
-    pub(super) fn search(
-        &mut self,
-        main: &mut Lane<'a, 'b>,
-        mut rest: Vec<Lane<'a, 'b>>,
-    ) -> Candidate<'a> {
-        let mut is_main_open = true;
-        while !self.is_exhausted() && (is_main_open || !rest.is_empty()) {
-            is_main_open = is_main_open && self.advance(main);
-            rest.retain_mut(|lane| !self.is_exhausted() && self.advance(lane));
+    pub(super) fn search(&mut self, positions: &[Position<'a, 'b>]) -> Candidate<'a> {
+        let mut lanes = Vec::new();
+        for (index, position) in positions.iter().enumerate() {
+            self.add_lanes(position, index, &mut lanes);
         }
-        self.best.take().unwrap_or_else(|| self.panic_mode(main))
+        self.explore(&mut lanes, positions, self.parser.limits.recovery_effort);
+        self.best.take().unwrap_or_else(|| self.panic_mode(positions))
     }
 
-    /// Explores `lane` and skips in it. Returns whether it can still beat the best repair.
-    fn advance(&mut self, lane: &mut Lane<'a, 'b>) -> bool {
-        self.explore(lane);
-        if self.buffer.peek(&lane.reader).0.id == self.parser.lexer.end() {
-            return false;
+    fn add_lanes(&mut self, from: &Position<'a, 'b>, index: usize, lanes: &mut Vec<Lane<'a, 'b>>) {
+        let parser = self.parser;
+        let (terminal, token) = from.trial.peek(&mut self.lookahead);
+        let is_between_lines = token.indent.is_some();
+        let plain = || {
+            let mut lane = Lane::new(parser, from, index);
+            if from.is_far() {
+                lane.skips[0].cost += cost::FAR_BACK;
+                lane.max_skipped = 0;
+            } else if !from.is_stuck() {
+                lane.skips[0].cost += if is_between_lines { 0 } else { cost::TAKING_BACK };
+                lane.max_skipped = if from.distance > NEAR { 1 } else { usize::MAX };
+            }
+            lane
+        };
+        lanes.push(plain());
+        if is_between_lines {
+            lanes.push(plain().spelling_out());
         }
-        lane.skip(&mut self.buffer);
-        lane.cost < self.best_score()
+        if from.is_stuck() || is_between_lines && !from.is_far() {
+            lanes.extend(Lane::new(parser, from, index).dropping_line(&mut self.lookahead));
+        }
+        if !terminal.is_virtual && !from.is_far() {
+            let mut readings = self.broken_readings(&token);
+            if from.distance <= NEAR || is_between_lines {
+                readings.extend(self.respellings(&token, from.is_stuck()));
+            }
+            for reading in readings {
+                self.add_reading(from, index, (token, reading), lanes);
+            }
+        }
+    }
+
+    fn add_reading(
+        &mut self,
+        from: &Position<'a, 'b>,
+        index: usize,
+        (token, reading): (Token, Reading),
+        lanes: &mut Vec<Lane<'a, 'b>>,
+    ) {
+        let ends_line = self.lookahead.token_after(reading.range.end()).indent.is_some();
+        let mut new = || {
+            let lane = Lane::new(self.parser, from, index);
+            let mut lane = lane.reading(reading, &mut self.lookahead)?;
+            if let Some(margin) = token.indent.filter(|_| reading.token.is_some())
+                && !self.margins.fits(&lane.points[0].trial, margin, &from.trial.layout)
+            {
+                lane.skips[0].misfits += cost::MISFIT;
+                lane.skips[0].cost += cost::MISFIT;
+            }
+            Some(lane)
+        };
+        let Some(mut lane) = new() else { return };
+        // A good token is only read otherwise if that is all that is wrong, or all that is typed yet.
+        if token.fault.is_none() && !reading.is_cut || reading.mistake.is_some() {
+            (lane.max_skipped, lane.is_exact) = (0, !ends_line);
+            lanes.extend(new().filter(|_| ends_line).map(Lane::spelling_out));
+        }
+        lanes.push(lane);
+    }
+
+    /// Tries the repairs of `lanes`, until the trials have taken `max_effort` steps.
+    pub(super) fn explore(
+        &mut self,
+        lanes: &mut [Lane<'a, 'b>],
+        positions: &[Position<'a, 'b>],
+        max_effort: usize,
+    ) {
+        let first = |(index, lane): (usize, &Lane<'_, '_>)| {
+            let precedence = match lane.reading {
+                Some(_) => Precedence::Respelling,
+                None if lane.skips[0].skipped > 0 => Precedence::Deletion,
+                None => Precedence::Insertion,
+            };
+            let cost = lane.skips[0].cost;
+            Reverse(Plan { cost, precedence, lane: index, skip: 0, point: 0, extra: None })
+        };
+        let mut queue: Queue = lanes.iter().enumerate().map(first).collect();
+        while let Some(Reverse(plan)) = queue.pop()
+            && plan.cost < self.best_score()
+            && self.lookahead.effort <= max_effort
+        {
+            self.lookahead.effort += 1;
+            let lane = &mut lanes[plan.lane];
+            let next = lane.skips[plan.skip].reader.peek(&mut self.lookahead).1;
+            if plan.extra.is_none() && !lane.is_exact {
+                self.plan_insertions(plan, lane, &next, &mut queue);
+                if plan.point == 0 {
+                    self.plan_skip(plan, lane, &next, &mut queue);
+                }
+            }
+            // A parser makes a reduction by itself if that helps, but for a hint.
+            let is_new = match plan.point.checked_sub(1).map(|last| lane.steps[last]) {
+                Some(Step::Reduce(_)) => self.opener.is_some(),
+                Some(Step::Insert(_)) => true,
+                None => lane.skips[plan.skip].skipped > 0,
+            };
+            if (is_new || plan.extra.is_some())
+                && self.may_stop_at(&lane.points[plan.point], next.id)
+            {
+                self.attempt(plan, lane, &positions[lane.position]);
+            }
+        }
+    }
+
+    /// Queues the repairs that go one step further than `plan`, before the token `next`.
+    fn plan_insertions(
+        &self,
+        plan: Plan,
+        lane: &mut Lane<'a, 'b>,
+        next: &Token,
+        queue: &mut Queue,
+    ) {
+        let base = lane.skips[plan.skip].cost;
+        let rebate = if plan.skip > 0 && next.indent.is_none() { cost::REPLACEMENT } else { 0 };
+        let cost =
+            |count| base + cost::insertions(count, next.indent.is_some()).saturating_sub(rebate);
+        let step = lane.step(plan.point).filter(|_| plan.point < MAX_STEPS);
+        let is_unfinished = lane.position > 0 && next.indent.is_some() && plan.point == 0;
+        let precedence = match step {
+            Some(Step::Insert(_)) if is_unfinished && plan.skip == 0 => {
+                plan.precedence.min(Precedence::UnfinishedLine)
+            }
+            _ => plan.precedence,
+        };
+        if step.is_some() {
+            let (cost, point) = (cost(lane.points[plan.point + 1].inserted), plan.point + 1);
+            queue.push(Reverse(Plan { cost, precedence, point, ..plan }));
+        }
+        let point = &lane.points[plan.point];
+        let (state, cost) = (point.trial.top().state, cost(point.inserted + 1));
+        if cost >= self.best_score() {
+            return;
+        }
+        for &(symbol, _) in &self.parser.table.states[state].transitions {
+            if !matches!(step, Some(Step::Insert(planned)) if planned == symbol)
+                && let Some(more) = self.extra_cost(state, symbol, next.id)
+            {
+                // Going back to the start of a line was free only for finishing the line before.
+                let more =
+                    more + u32::from(is_unfinished && more >= cost::INVENTION) * cost::TAKING_BACK;
+                queue.push(Reverse(Plan { cost: cost + more, extra: Some(symbol), ..plan }));
+            }
+        }
+    }
+
+    /// Queues the repair that skips what `plan` does, and what begins with `next`.
+    fn plan_skip(&mut self, plan: Plan, lane: &mut Lane<'a, 'b>, next: &Token, queue: &mut Queue) {
+        let Some(mut skip) =
+            Some(&lane.skips[plan.skip]).filter(|it| it.skipped < lane.max_skipped).cloned()
+        else {
+            return;
+        };
+        // Going back to the start of a line was free only for finishing the line before.
+        if lane.position > 0 && skip.skipped == 0 && next.indent.is_some() {
+            skip.cost += cost::TAKING_BACK;
+        }
+        let has_moved = match lane.is_cut() {
+            true => skip.raw_line(self.text, &mut self.lookahead),
+            false => skip.terminal(&mut self.lookahead),
+        };
+        if has_moved {
+            let (cost, precedence) = (skip.cost, Precedence::Deletion);
+            queue.push(Reverse(Plan { cost, precedence, skip: lane.skips.len(), ..plan }));
+            lane.skips.push(skip);
+        }
     }
 
     /// Skips to a token that the completion has a place for. The end of the input always has one.
-    fn panic_mode(&mut self, lane: &mut Lane<'a, 'b>) -> Candidate<'a> {
+    fn panic_mode(&mut self, positions: &[Position<'a, 'b>]) -> Candidate<'a> {
+        let mut lanes = [Lane::new(self.parser, &positions[0], 0)];
+        lanes[0].max_skipped = 0;
         let mut tried = BitSet::default();
         loop {
-            let next = self.buffer.peek(&lane.reader).0.id;
+            let next = lanes[0].skips[0].reader.peek(&mut self.lookahead).0.id;
             if tried.extend(&BitSet::of(next.into())) {
-                self.explore(lane);
+                self.explore(&mut lanes, positions, usize::MAX);
             }
             if let Some(best) = self.best.take() {
                 return best;
             }
-            if next == self.parser.lexer.end() {
-                return self.candidate(lane, lane.reader.clone(), usize::MAX, None);
+            if !lanes[0].skips[0].terminal(&mut self.lookahead) {
+                break;
             }
-            lane.skip(&mut self.buffer);
         }
-    }
-
-    fn is_exhausted(&self) -> bool {
-        self.effort > self.parser.limits.recovery_effort
+        let (mut trial, mut completion) = (self.stuck.clone(), Completion::new(self.parser));
+        let next = || completion.next(trial.states()).inspect(|step| step.take(&mut trial));
+        let steps: Vec<Step> = std::iter::from_fn(next).collect();
+        let (skip, cost) = (&lanes[0].skips[0], cost::insertions(steps.len() as u32, true));
+        let candidate = Candidate::new(&positions[0], skip, steps, skip.reader.layout.clone());
+        Candidate { cost: skip.cost + cost, ..candidate }
     }
 
     fn best_score(&self) -> u32 {
         self.best.as_ref().map_or(u32::MAX, |best| best.score)
     }
 
-    /// Tries the repairs of `lane` that skip no more than it has.
-    pub(super) fn explore(&mut self, lane: &mut Lane<'a, 'b>) {
-        let (token, base) = (self.buffer.get(lane.reader.index), lane.cost);
-        let cost = |inserted| base + cost::insertions(inserted, token.indent.is_some());
-        for steps in 0..MAX_STEPS {
-            self.effort += 1;
-            let Some(point) = lane.point(steps) else { break };
-            if cost(point.inserted) >= self.best_score() {
-                break;
-            }
-            if !self.may_stop_at(&point, token.id) {
-                continue;
-            }
-            let is_repair = point.inserted > 0 || lane.has_skipped;
-            if is_repair && (!point.follows_reduction || self.opener.is_some()) {
-                self.attempt(lane, &point, None, cost(point.inserted));
-            }
-            let (state, with_extra) = (point.stack.top(), cost(point.inserted + 1));
-            if with_extra >= self.best_score() || self.is_exhausted() {
-                continue;
-            }
-            for &(symbol, _) in &self.parser.table.states[state].transitions {
-                if let Some(more) = self.extra_cost(state, symbol, token.id) {
-                    self.attempt(lane, &point, Some(symbol), with_extra + more);
-                }
-            }
-        }
-    }
-
     /// Not with `INDENT` and `DEDENT` out of step, nor before the block to be closed is closed.
-    fn may_stop_at(&self, point: &Point<'_>, next: TokenId) -> bool {
-        let is_closed = |opener| point.inserted > 0 && point.stack.shared_len() <= opener;
+    fn may_stop_at(&self, point: &Point<'_, '_>, next: TokenId) -> bool {
+        let is_closed = |opener| point.inserted > 0 && point.trial.shared_len() <= opener;
         (point.indents == 0 || next == self.parser.lexer.end()) && self.opener.is_none_or(is_closed)
     }
 
@@ -119,84 +288,103 @@ impl<'a, 'b> Recovery<'a, 'b> {
     fn extra_cost(&self, state: StateId, symbol: Symbol, next: TokenId) -> Option<u32> {
         let parser = self.parser;
         let Action::Shift(target) = parser.table.action_on(state, symbol) else { return None };
-        if parser.layout.is_none() && parser.table.action(target, next) == Action::Error {
+        // With `layout` or choices, `next` may be read otherwise after the symbol.
+        let is_fixed = parser.layout.is_none() && !parser.has_choices;
+        if is_fixed && parser.table.action(target, next) == Action::Error {
             return None;
         }
         let kernel = &parser.table.states[target].kernel;
-        let mut rules = kernel.iter().filter_map(|item| parser.bnf.rules.get(item.rule));
+        let rules =
+            |kernel: &'a [Item]| kernel.iter().filter_map(|it| parser.bnf.rules.get(it.rule));
+        let mut lists = rules(kernel).map(|rule| &parser.lists[rule.head]);
+        if let Some(list) = lists.find(|list| list.is_separator(symbol)) {
+            return Some(if list.is_main_separator(symbol) { 0 } else { cost::DETOUR });
+        }
+        let is_begun = || {
+            let begun = rules(&parser.table.states[state].kernel).map(|rule| rule.production);
+            kernel.iter().all(|item| item.dot > 1) && begun.clone().min() == begun.max()
+        };
         match symbol {
-            _ if rules.any(|rule| parser.lists[rule.head].is_separator(symbol)) => Some(0),
             _ if self.opener.is_some() || parser.indents(symbol) != 0 => None,
-            Symbol::Token(_) => Some(cost::INVENTION),
+            Symbol::Token(_) => Some(if is_begun() { 0 } else { cost::INVENTION }),
             _ if parser.bnf.is_helper(symbol) || parser.table.grammar.is_nullable(symbol) => None,
             // At the end, this could make the root a missing symbol.
             _ if state == StateId::START && next == parser.lexer.end() => None,
-            Symbol::Nonterminal(_) => Some(0),
+            Symbol::Nonterminal(_) => Some(cost::DETOUR),
         }
     }
 
-    /// Makes a repair the best if its trial earns it that.
-    fn attempt(
-        &mut self,
-        lane: &Lane<'a, 'b>,
-        point: &Point<'b>,
-        extra: Option<Symbol>,
-        cost: u32,
-    ) {
-        if cost >= self.best_score() {
+    /// Makes `plan` the best repair if its trial earns it that.
+    fn attempt(&mut self, plan: Plan, lane: &Lane<'a, 'b>, from: &Position<'a, 'b>) {
+        let (skip, point) = (&lane.skips[plan.skip], &lane.points[plan.point]);
+        let mut trial = point.trial.clone();
+        (trial.offset, trial.layout) = (skip.reader.offset, skip.reader.layout.clone());
+        trial.layout.add_brackets(point.brackets);
+        plan.extra.into_iter().for_each(|symbol| trial.insert(symbol));
+        let layout = trial.layout.clone();
+        // People close what spans lines at the end of a line, or at the start of one.
+        let is_misplaced = matches!(trial.top().symbol, Symbol::Token(it) if self.parser.names.is_closer(it))
+            && trial.top().range.is_empty()
+            && trial.peek(&mut self.lookahead).1.indent.or(skip.margin).is_none()
+            && !self.margins.is_in_one_line(&trial);
+
+        // After a cut, the text is read so differently that the stuck token means nothing.
+        let origin = if lane.is_cut() { trial.offset } else { self.stuck_at };
+        let budget = self.best_score() - plan.cost;
+        let Verdict { progress, misfits } = self.judge(&mut trial, origin, skip.margin, budget);
+        let misfits = misfits + u32::from(is_misplaced) * cost::MISFIT;
+        let is_past = from.is_stuck() || trial.offset > self.stuck_at;
+        let (next, token) = trial.peek(&mut self.lookahead);
+        // No repair here could help with bad text further on, nor should a hint close more.
+        let meets_bad_text = next.id == self.parser.lexer.invalid();
+        let mends_token = from.is_stuck() && lane.reading.is_some() && !lane.is_cut();
+        let is_excused = meets_bad_text && mends_token && !next.is_virtual
+            || progress >= CONVINCING && (meets_bad_text || self.opener.is_some());
+        if progress < WINDOW && (progress == 0 && !is_excused || !is_past || lane.is_cut()) {
             return;
         }
-        let (mut stack, mut start) = (point.stack.clone(), lane.reader.clone());
-        start.layout.add_brackets(point.brackets);
-        if let Some(symbol) = extra {
-            stack.push(&self.parser.table, symbol);
-            start.layout.insert(symbol);
-        }
-        let mut end = start.clone();
-        let progress = self.trial(stack, &mut end);
-        let has_passed = lane.first == self.stuck || end.index > self.stuck || progress == WINDOW;
-        // No repair here could help with bad text further on, nor should a closing close more.
-        let meets_bad_text = self.buffer.peek(&end).0.id == self.parser.lexer.invalid();
-        let is_excused = progress >= CONVINCING && (meets_bad_text || self.opener.is_some());
-        let score = cost + if is_excused { 0 } else { cost::penalty(progress) };
-        if progress > 0 && has_passed && score < self.best_score() {
-            let candidate = self.candidate(lane, start, point.steps, extra);
-            self.best = Some(Candidate { score, progress, reached: end.index, ..candidate });
+        let score = plan.cost + misfits + if is_excused { 0 } else { cost::penalty(progress) };
+        if score < self.best_score() {
+            let steps =
+                lane.steps[..plan.point].iter().copied().chain(plan.extra.map(Step::Insert));
+            let mut candidate = Candidate::new(from, skip, steps.collect(), layout);
+            candidate.repair.substitute = lane.reading.and_then(|reading| reading.token);
+            self.best = Some(Candidate {
+                position: lane.position,
+                reading: lane.reading,
+                has_extra: plan.extra.is_some(),
+                cost: plan.cost - skip.misfits,
+                score,
+                progress,
+                reached: token.range.start(),
+                ..candidate
+            });
         }
     }
+}
 
-    fn candidate(
-        &mut self,
-        lane: &Lane<'a, 'b>,
-        start: Reader<'a>,
-        steps: usize,
-        extra: Option<Symbol>,
+impl<'a> Candidate<'a> {
+    /// One at the stuck token that has had no trial.
+    pub(super) fn new(
+        from: &Position<'a, '_>,
+        skip: &Skip<'a, '_>,
+        steps: Vec<Step>,
+        layout: Layout<'a>,
     ) -> Candidate<'a> {
-        let Lane { depth, first, substitute, leaves_block, .. } = *lane;
-        let resume_at = self.buffer.get(start.index).range.start();
+        let Skip { skipped, leaves_block, drops_line, cost, .. } = *skip;
+        let skip_to = skip.reader.offset;
         Candidate {
-            repair: Repair { depth, resume_at, substitute, steps, extra, layout: start.layout },
+            repair: Repair { rewind: from.rewind, skip_to, substitute: None, steps, layout },
+            position: 0,
+            skipped,
+            reading: None,
+            has_extra: false,
+            leaves_block,
+            drops_line,
+            cost,
             score: 0,
             progress: WINDOW,
-            first,
-            reached: start.index,
-            skipped: start.index - first,
-            leaves_block,
+            reached: skip_to,
         }
-    }
-
-    /// How many terminals the parser takes from the error on.
-    fn trial(&mut self, mut stack: TrialStack<'_>, reader: &mut Reader<'_>) -> u32 {
-        let mut progress = 0;
-        while progress < WINDOW {
-            let (terminal, token) = self.buffer.peek(reader);
-            match stack.feed(&self.parser.table, terminal.id, &mut self.effort) {
-                Outcome::Shifted => progress += u32::from(reader.index >= self.stuck),
-                Outcome::Accepted => return WINDOW,
-                Outcome::Stuck => break,
-            }
-            reader.shift(terminal, &token);
-        }
-        progress
     }
 }

@@ -46,6 +46,11 @@ impl Decisions {
         self.ambiguities.push((at, error));
     }
 
+    /// Forgets the ambiguities after `offset`, where a repair reads the text anew.
+    pub(crate) fn rewind(&mut self, offset: TextSize) {
+        self.ambiguities.retain(|&(at, _)| at < offset);
+    }
+
     /// A repair that takes symbols back leaves them out of order.
     pub(crate) fn finish(&mut self) {
         self.all.sort_by_key(|decision| decision.at);
@@ -66,6 +71,10 @@ impl Decisions {
 
     pub(super) fn is_in_heredoc(&self, offset: TextSize) -> bool {
         self.within(TextRange::empty(offset)).iter().any(|it| it.is_in_heredoc)
+    }
+
+    pub(crate) fn is_ambiguous(&self) -> bool {
+        !self.ambiguities.is_empty()
     }
 
     pub(super) fn has_ambiguity(&self, range: TextRange) -> bool {

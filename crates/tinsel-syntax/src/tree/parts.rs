@@ -12,7 +12,7 @@ use crate::{Parse, Parser};
 pub enum Part<'a> {
     Node(ChildId, &'a GreenNodeData),
     Token(ChildId, &'a GreenTokenData),
-    /// A child that the text should have had.
+    /// A child that the text should have had, or one that it may lack because of a syntax error.
     Missing(ChildId),
     /// Text that recovery passed over.
     Skipped,
@@ -66,6 +66,15 @@ impl ListShape {
     #[inline]
     pub(crate) fn is_separator(&self, symbol: Symbol) -> bool {
         self.separators.iter().any(|slot| slot.symbol == symbol)
+    }
+
+    /// Whether the author has written `symbol` first among them.
+    pub(crate) fn is_main_separator(&self, symbol: Symbol) -> bool {
+        self.separators.first().is_some_and(|slot| slot.symbol == symbol)
+    }
+
+    pub(super) fn has_separators(&self) -> bool {
+        !self.separators.is_empty()
     }
 
     fn slot(&self, symbol: Symbol) -> Option<Slot> {
@@ -137,13 +146,30 @@ impl Parser {
         visit: &mut impl FnMut(TextSize, Part<'a>),
     ) {
         let Symbol::Nonterminal(head) = outer.symbol else { return };
-        let mut slots = match Kind::of(NodeOrToken::Node(node)) {
-            Kind::Rule(rule) => self.bnf.rules[rule].slots.iter(),
-            _ => [].iter(),
+        let rule = match Kind::of(NodeOrToken::Node(node)) {
+            Kind::Rule(rule) => Some(&self.bnf.rules[rule]),
+            _ => None,
         };
+        let mut slots = rule.map_or([].iter(), |rule| rule.slots.iter());
+        // How many slots were left at the last gap in doubt, which may hold several repairs.
+        let mut doubted = None;
         for element in node.children() {
             let (kind, offset) = (Kind::of(element), end);
             end += element.text_len();
+            if self.raises_doubt(kind) && (kind != Kind::Skipped || offset < end) {
+                let doubtful = match rule {
+                    Some(rule) if doubted.replace(slots.len()) != Some(slots.len()) => {
+                        self.doubtful(rule, rule.slots.len() - slots.len())
+                    }
+                    None if kind == Kind::Skipped && self.has_separators(outer.symbol) => {
+                        self.lists[head].elements.first().copied().into_iter().collect()
+                    }
+                    _ => Default::default(),
+                };
+                for slot in doubtful {
+                    visit(offset, Part::Missing(ChildId(outer.child.0 + slot.child.0)));
+                }
+            }
             if self.is_filler(kind) {
                 if kind == Kind::Skipped {
                     visit(offset, Part::Skipped);

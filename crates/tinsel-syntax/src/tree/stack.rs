@@ -249,6 +249,47 @@ impl<'a> Stack<'a> {
         }
     }
 
+    /// Takes back the token on top, and undoes the reductions that were made for it.
+    pub(crate) fn unshift(&mut self) {
+        self.truncate(self.depth() - 1);
+        self.lower_empty_trees();
+        self.break_down();
+    }
+
+    /// Undoes [`Stack::hoist_filler`] for the empty trees on top, whose node has lost its text.
+    fn lower_empty_trees(&mut self) {
+        let solid = self.entries.iter().rposition(|entry| !entry.range.is_empty()).unwrap_or(0);
+        let end = TextRange::empty(self.entries[solid].range.end());
+        for index in solid + 1..self.entries.len() {
+            let first = self.entries[index].first as usize;
+            let before = self.children[..first].iter().rev();
+            let filler = before.take_while(|child| self.parser.is_filler(child.kind())).count();
+            self.children.drain(first - filler..first);
+            self.entries[index].range = end;
+            self.entries[index..].iter_mut().for_each(|entry| entry.first -= filler as u32);
+        }
+    }
+
+    /// A copy to take up to `tokens` tokens back from. It lacks the trees further down.
+    pub(crate) fn fork(&self, tokens: usize) -> Stack<'a> {
+        let is_solid = |(_, child): &(usize, &Child)| {
+            !self.parser.is_filler(child.kind()) && child.as_ref().text_len() > 0.into()
+        };
+        // One more holds the token that ends up on top, and another tells that its list goes on.
+        let mut solid = self.children.iter().enumerate().rev().filter(is_solid);
+        let start = solid.nth(tokens + 2).map_or(0, |(index, _)| index);
+        let moved =
+            |entry: &Entry| Entry { first: entry.first.saturating_sub(start as u32), ..*entry };
+        let copy = |child: &Child| Child { element: child.element.clone(), height: child.height };
+        Stack {
+            entries: self.entries.iter().map(moved).collect(),
+            children: self.children[start..].iter().map(copy).collect(),
+            pending: Vec::new(),
+            builder: Builder::new(self.parser),
+            parser: self.parser,
+        }
+    }
+
     fn open_node(&mut self, rule: RuleId) {
         let Some(Entry { range, first, .. }) = self.entries.pop() else { return };
         self.open_last();
@@ -320,9 +361,18 @@ impl<'a> Stack<'a> {
         self.entries.truncate(depth + 1);
     }
 
-    /// The whole tree, once the start symbol is the only one.
-    pub(crate) fn finish(&mut self) -> GreenNode {
+    /// The whole tree, once the start symbol is the only one. If it has an error that the start
+    /// symbol's node would not show, that node gets an empty stretch of skipped text.
+    pub(crate) fn finish(&mut self, is_ambiguous: bool) -> GreenNode {
         self.push_filler();
+        if is_ambiguous || self.children.iter().any(|child| child.kind() == Kind::Skipped) {
+            let index = self.top().first as usize;
+            let root = &self.children[index];
+            let (kind, node) = (root.kind(), root.element.as_node());
+            let mut inner: Vec<Child> = node.into_iter().flat_map(|it| Child::all_of(it)).collect();
+            inner.push(self.builder.node(Kind::Skipped, &mut Vec::new(), 0));
+            self.children[index] = self.builder.node(kind, &mut inner, 0);
+        }
         self.entries.truncate(1);
         let file = self.builder.node(Kind::File, &mut self.children, 0);
         file.element.into_node().expect("the builder has made a node")

@@ -9,7 +9,7 @@ use rowan::{Children, GreenNodeData, NodeOrToken, TextRange, TextSize};
 use super::{Context, ElementRef, Kind};
 use crate::Parser;
 use crate::bnf::{NonterminalId, Slot, Symbol};
-use crate::spec::ChildId;
+use crate::spec::{ChildId, TokenId};
 
 const START: [Slot; 1] = [Slot::new(Symbol::Nonterminal(NonterminalId(0)), ChildId(0))];
 
@@ -19,6 +19,32 @@ pub(crate) struct Place<'a> {
     pub(crate) element: ElementRef<'a>,
     pub(crate) symbol: Symbol,
     pub(crate) range: TextRange,
+}
+
+impl<'a> Place<'a> {
+    /// Whether both are the same node.
+    pub(crate) fn is(&self, other: &Place<'_>) -> bool {
+        self.element
+            .as_node()
+            .zip(other.element.as_node())
+            .is_some_and(|(a, b)| std::ptr::eq(*a, *b))
+    }
+
+    /// The tokens with text in the slots of a production's node.
+    pub(crate) fn own_tokens(
+        self,
+        parser: &'a Parser,
+    ) -> impl Iterator<Item = (TokenId, TextRange)> + 'a {
+        let node =
+            self.element.into_node().filter(|_| matches!(Kind::of(self.element), Kind::Rule(_)));
+        let mut end = self.range.start();
+        node.into_iter().flat_map(|node| node.children()).filter_map(move |child| {
+            let range = TextRange::at(end, child.text_len());
+            end = range.end();
+            let kind @ Kind::Token(token) = Kind::of(child) else { return None };
+            (!parser.is_filler(kind) && !range.is_empty()).then_some((token, range))
+        })
+    }
 }
 
 struct Frame<'a> {
@@ -121,6 +147,18 @@ impl<'a> Walker<'a> {
                 NodeOrToken::Node(_) => self.enter(),
                 NodeOrToken::Token(_) => break,
             }
+        }
+    }
+
+    /// Moves to the next symbol that recovery has inserted at `offset`.
+    pub(crate) fn next_missing(&mut self, offset: TextSize) -> Option<Place<'a>> {
+        loop {
+            self.seek_leaf(offset);
+            let leaf = self.current.filter(|leaf| leaf.range.end() == offset)?;
+            if let Kind::Missing(_) = Kind::of(leaf.element) {
+                return Some(leaf);
+            }
+            self.skip();
         }
     }
 

@@ -200,7 +200,7 @@ fn a_terminator_is_implied_before_what_does_not_fit() {
             [{ [a END] }]
             [[a END] [b END]]
             error at "b"
-            error at "else b"
+            error at "\nelse b"
             [[a + b] END]
         "#]],
     );
@@ -234,8 +234,8 @@ fn a_break_after_a_listed_token_is_always_a_terminator() {
             [[a + b] END]
             [[if a { [return END] }] END]
             [[f ( a , )] END]
-            error at ")"
-            error at "{ }"
+            error at "\n)"
+            error at "\n{ }"
         "#]],
     );
 }
@@ -248,7 +248,7 @@ fn not_takes_away_a_first_token() {
         expect![[r#"
             [{ [a END] }]
             [[( [{ a }] )] END]
-            error at ", b}"
+            error at "{a, b}"
             [[a + [{ b }]] END]
         "#]],
     );
@@ -322,12 +322,12 @@ fn a_preference_settles_an_ambiguity() {
 fn any_other_ambiguity_is_one_error() {
     let language = Language::new(&TYPED.replace("prefer Declaration, Cast;", ""));
     expect![[r#"
-        2:1 this is ambiguous: it can be read as Type or as Expr
+        2:1 this is ambiguous: it can be read as a type or as an expression
     "#]]
     .assert_eq(&errors(&language.parse("a;\nb * c;\nd;")));
     let sums = Language::new(r#"fork E; E = E "+" E | "n";"#);
     expect![[r#"
-        1:3 this is ambiguous: it can be read as E in two ways
+        1:3 this is ambiguous: it can be read as an expression in two ways
     "#]]
     .assert_eq(&errors(&sums.parse("n+n+n+n")));
 }

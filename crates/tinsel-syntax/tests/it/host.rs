@@ -33,7 +33,7 @@ fn language() -> Language {
 fn its_tokens_are_parsed() {
     expect![[r#"
         [a # [e f]]
-        1:3 this is not a token
+        1:3 unexpected `é`
     "#]]
     .assert_eq(&language().show("a é b c ! d e f"));
 }
@@ -59,8 +59,8 @@ fn tokens_that_do_not_cover_the_text_lose_none_of_it() {
         vec![(HostToken::Trivia, 1), (HostToken::Trivia, 0), (HostToken::Trivia, 2)]
     }));
     expect![[r#"
-        []
-        1:3 this is not a token
+        #
+        1:3 unexpected `bc`
     "#]]
     .assert_eq(&language.show("éabc"));
 }

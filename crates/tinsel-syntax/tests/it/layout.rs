@@ -78,10 +78,10 @@ fn an_unclosed_bracket_ends_with_its_line() {
     check(
         "a:\n  b = (c,\n  d = e\n  f:\n    g\nh = (i\nj\n",
         expect![[r#"
-        [[a : [; { [b = [( c , <Term> <)>] ;] [d = e ;] [f : [; { [g ;] }]] }]] [h = [( i <)>] ;] [j ;]]
-        3:5 expected ")" or ",", found "="
-        7:1 expected ")" or ",", found ID
-    "#]],
+            [[a : [; { [b = [( c , <Term> <Term> <)>] ;] [d = e ;] [f : [; { [g ;] }]] }]] [h = [( i <Term> <)>] ;] [j ;]]
+            2:10 expected a term after `,`
+            6:7 the `(` on line 6 is not closed: expected `)`
+        "#]],
     );
 }
 
@@ -108,9 +108,9 @@ fn an_indent_that_nothing_asks_for_is_one_error() {
     check(
         "a:\n  b\n    c\n    d\n  e\nf\n",
         expect![[r#"
-        [[a : [; { [b ;] # [e ;] }]] [f ;]]
-        3:5 expected the end of the block or Line, found an indented line
-    "#]],
+            [[a : [; { [b <:> [; { [c ;] [d ;] }]] [e ;] }]] [f ;]]
+            2:4 expected `:` after `b`
+        "#]],
     );
 }
 
@@ -119,9 +119,9 @@ fn a_header_without_a_block_keeps_the_next_line() {
     check(
         "a:\n  b:\n  c\nd\n",
         expect![[r#"
-        [[a : [; { [b : [; <{> <Line> <}>]] [c ;] }]] [d ;]]
-        3:3 expected an indented line, found ID
-    "#]],
+            [[a : [; { [b : [; <{> <Line> <}>]] [c ;] }]] [d ;]]
+            2:5 expected an indented line after `:`
+        "#]],
     );
 }
 

@@ -95,7 +95,7 @@ fn nested_delimiters_balance() {
         "/* a /* b */ c */ * /**/ /* /* */",
         expect![[r#"
             C:"/* a /* b */ c */" "*":"*" C:"/**/" ?:"/* /* */"
-            1:26 unterminated C
+            1:26 this C is not closed
         "#]],
     );
 }
@@ -108,7 +108,7 @@ fn a_closer_repeats_a_group_of_its_opener() {
         "[=[ ]] ]==] ]=] [ [[]] [==[ ]=]",
         expect![[r#"
             LONG:"[=[ ]] ]==] ]=]" "[":"[" LONG:"[[]]" ?:"[==[ ]=]"
-            1:24 unterminated LONG
+            1:24 this long is not closed
         "#]],
     );
 }
@@ -162,12 +162,12 @@ fn bad_text_is_named_and_ends_with_its_line() {
         "x \"a\\qb\" x x x\n0xg x x x\n! x x x\n\u{a0} x x x\n“ x x x \"open\nx",
         expect![[r#"
             "x":"x" ?:"\"a\\qb\"" "x":"x" "x":"x" "x":"x" ?:"0x" ?:"g" "x":"x" "x":"x" "x":"x" ?:"!" "x":"x" "x":"x" "x":"x" ?:"\u{a0}" "x":"x" "x":"x" "x":"x" ?:"“" "x":"x" "x":"x" "x":"x" ?:"\"open" "x":"x"
-            1:3 unexpected character `q` in S
-            2:1 unexpected character `g` in HEX
+            1:3 unexpected character `q` in this S
+            2:1 unexpected character `g` in this hex
             3:1 unexpected character `!`
             4:1 unexpected character U+00A0
             5:1 unexpected character `“` (U+201C)
-            5:9 unterminated S
+            5:9 this S is not closed
         "#]],
     );
 }

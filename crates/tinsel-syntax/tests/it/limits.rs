@@ -3,7 +3,7 @@
 use expect_test::expect;
 use tinsel_syntax::bnf::RuleId;
 use tinsel_syntax::spec::TokenId;
-use tinsel_syntax::{BuildError, Limits, Parser, Sink, TextRange, release};
+use tinsel_syntax::{BuildError, Limits, Parser, Sink, SyntaxError, TextRange, release};
 
 use crate::support::{LUA, Language, errors, range};
 
@@ -23,7 +23,9 @@ fn parentheses(depth: usize) -> String {
 /// The errors of a parse, with which a bare run must agree.
 fn check_both(language: &Language, text: &str) -> String {
     let parse = language.parse(text);
-    assert_eq!(language.parser.run(text, &mut Deaf).err().as_ref(), parse.errors().first());
+    let shown = |error: &SyntaxError| (error.range, error.message.clone(), error.is_limit);
+    let bare = language.parser.run(text, &mut Deaf).err();
+    assert_eq!(bare.as_ref().map(shown), parse.errors().first().map(shown));
     errors(&parse)
 }
 
@@ -78,9 +80,9 @@ fn without_recovery_effort_a_text_is_still_repaired() {
     let language = Language::limited(SUMS, &Limits { recovery_effort: 0, ..Limits::default() });
     expect![[r#"
         [[[( [1 + <E>] )] + 1] # + [( 1 <)>]]
-        1:4 expected E, found ")"
-        1:7 expected the end of the text or "+", found ")"
-        1:11 expected ")" or "+", found the end of the text
+        1:4 expected an expression, found `)`
+        1:7 unexpected `)`
+        1:11 the `(` on line 1 is not closed: expected `)`
     "#]]
     .assert_eq(&language.show("(1+)+1)+(1"));
 }

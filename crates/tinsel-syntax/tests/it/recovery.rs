@@ -22,10 +22,10 @@ fn a_missing_operand_is_a_missing_child() {
         &sums(),
         "+ (1 + ) + 2 +",
         expect![[r#"
-            [[[<E> + [( [1 + <E>] )]] + 2] + <E>]
-            1:1 expected E, found "+"
-            1:8 expected E, found ")"
-            1:15 expected E, found the end of the text
+            [[[<N> + [( [1 + <E>] )]] + 2] + <E>]
+            1:1 expected an expression, found `+`
+            1:8 expected an expression, found `)`
+            1:15 expected an expression after `+`
         "#]],
     );
 }
@@ -37,7 +37,7 @@ fn an_empty_text_still_has_a_root() {
         " ",
         expect![[r#"
             <N>
-            1:1 expected E, found the end of the text
+            1:1 expected an expression, found the end of the text
         "#]],
     );
 }
@@ -48,9 +48,9 @@ fn a_token_too_many_is_skipped() {
         &sums(),
         "1 + 2 ) + 3",
         expect![[r#"
-        [[1 + 2] # + 3]
-        1:7 expected the end of the text, "+" or "<", found ")"
-    "#]],
+            [[1 + 2] # + 3]
+            1:7 unexpected `)`
+        "#]],
     );
 }
 
@@ -60,9 +60,9 @@ fn operators_that_do_not_associate_are_an_error() {
         &sums(),
         "1 < 2 < 3",
         expect![[r#"
-        [1 < 2]
-        1:7 expected the end of the text or "+", found "<"
-    "#]],
+            [1 < 2 #]
+            1:7 unexpected `<`
+        "#]],
     );
 }
 
@@ -72,17 +72,17 @@ fn a_file_that_ends_in_a_call_keeps_the_function() {
         &LUA,
         "function g(a)\n  local b = a\n  f(",
         expect![[r#"
-        [function g [( a ) [[local b = a] [f ( <)>]] <end>]]
-        3:5 expected ")" or Expr, found the end of the text
-    "#]],
+            [function g [( a ) [[local b = a] [f ( <arguments> <)>]] <end>]]
+            3:5 the `(` on line 3 is not closed: expected `)`
+        "#]],
     );
     check(
         &LUA,
         "function g(a)\nlocal b = a\nf(",
         expect![[r#"
-        [function g [( a ) [[local b = a] [f ( <)>]] <end>]]
-        3:3 expected ")" or Expr, found the end of the text
-    "#]],
+            [function g [( a ) [[local b = a] [f ( <arguments> <)>]] <end>]]
+            3:3 the `(` on line 3 is not closed: expected `)`
+        "#]],
     );
 }
 
@@ -92,9 +92,9 @@ fn one_missing_parenthesis_is_one_error() {
         &PASCAL,
         "PROGRAM p; VAR BEGIN a := (1 * 2; b := 3; END.",
         expect![[r#"
-        [PROGRAM p ; [VAR BEGIN [[a := [( [1 * 2] <)>] ;] [b := 3 ;]] END] .]
-        1:33 expected ")", "=", "*" or "AND", found ";"
-    "#]],
+            [PROGRAM p ; [VAR BEGIN [[a := [( [1 * 2] <)>] ;] [b := 3 ;]] END] .]
+            1:33 the `(` on line 1 is not closed: expected `)` or an operator, found `;`
+        "#]],
     );
 }
 
@@ -104,17 +104,17 @@ fn an_unfinished_line_does_not_take_from_the_next() {
         &PASCAL,
         "PROGRAM p; VAR BEGIN\na :=\nb := 3;\nEND.",
         expect![[r#"
-        [PROGRAM p ; [VAR BEGIN [[a := <value> <;>] [b := 3 ;]] END] .]
-        3:3 expected ";", "(", "=", "*" or "AND", found ":="
-    "#]],
+            [PROGRAM p ; [VAR BEGIN [[a := <value> <;>] [b := 3 ;]] END] .]
+            2:5 expected an expression after `:=`
+        "#]],
     );
     check(
         &LUA,
         "f(\ng(1)\nh(2)",
         expect![[r#"
-        [[f ( <)>] [g ( 1 )] [h ( 2 )]]
-        1:3 expected ")" here, to judge by the indentation
-    "#]],
+            [[f ( <arguments> <)>] [g ( 1 )] [h ( 2 )]]
+            1:3 the `(` on line 1 is not closed: expected `)`
+        "#]],
     );
 }
 
@@ -124,11 +124,11 @@ fn mistakes_on_neighbouring_lines_are_each_reported() {
         &PASCAL,
         "PROGRAM p; VAR BEGIN\na := ;\nb := ;\nc := 1 2;\nEND.",
         expect![[r#"
-        [PROGRAM p ; [VAR BEGIN [[a := <value> ;] [b := <value> ;] [c := 1 # ;]] END] .]
-        2:6 expected Expr, found ";"
-        3:6 expected Expr, found ";"
-        4:8 expected ";", "=", "*" or "AND", found NUMBER
-    "#]],
+            [PROGRAM p ; [VAR BEGIN [[a := <value> ;] [b := <value> ;] [c := 1 # ;]] END] .]
+            2:6 expected an expression, found `;`
+            3:6 expected an expression, found `;`
+            4:8 unexpected `2`: expected `;` or an operator
+        "#]],
     );
 }
 
@@ -138,9 +138,9 @@ fn a_stray_closer_does_not_end_the_file() {
         &LUA,
         "a = 1 end b = 2",
         expect![[r#"
-        [[a = 1] # [b = 2]]
-        1:7 expected the end of the text, Statement, ",", "return", "<" or one of 20 other tokens, found "end"
-    "#]],
+            [[a = 1] # [b = 2]]
+            1:7 unexpected `end`
+        "#]],
     );
 }
 
@@ -150,9 +150,9 @@ fn a_misspelt_keyword_is_taken_for_the_keyword() {
         &LUA,
         "fucntion f(a)\n  whle a do g() end\nend",
         expect![[r#"
-            [<function> f [( a ) # [<while> a do [g ( )] end] end]]
-            1:1 expected "function": is this word misspelt?
-            2:3 expected "while": is this word misspelt?
+            [[<function> f [( a ) # [<while> a do [g ( )] end] end]] #]
+            1:1 expected `function`, found `fucntion`
+            2:3 expected `while`, found `whle`
         "#]],
     );
 }
@@ -163,9 +163,9 @@ fn a_bad_string_is_a_missing_string() {
         &LUA,
         "f(\"abc\ng()",
         expect![[r#"
-        [[f ( <STRING> <)>] # [g ( )]]
-        1:3 unterminated STRING
-    "#]],
+            [[f ( <STRING> <arguments> <)>] # [g ( )]]
+            1:3 this string is not closed
+        "#]],
     );
 }
 
@@ -175,9 +175,9 @@ fn an_unterminated_comment_is_the_only_error() {
         &LUA,
         "do f() --[[ a\nend",
         expect![[r#"
-        [do [f ( )] <end>]
-        1:8 unterminated LONG_COMMENT
-    "#]],
+            [do [f ( )] # end]
+            1:8 this comment is not closed
+        "#]],
     );
 }
 
@@ -187,17 +187,17 @@ fn a_block_without_an_end_is_closed_where_its_indentation_ends() {
         &LUA,
         "function f()\n  if a then\n    b()\n  c()\nend\nfunction g()\nend",
         expect![[r#"
-        [[function f [( [] ) [[if [a then [b ( )]] <end>] [c ( )]] end]] [function g [( [] ) [] end]]]
-        3:8 expected "end" here, to judge by the indentation
-    "#]],
+            [[function f [( [] ) [[if [a then [b ( )]] <end>] [c ( )]] end]] [function g [( [] ) [] end]]]
+            3:8 the `if` on line 2 is not closed: expected `end`
+        "#]],
     );
     check(
         &LUA,
         "do\n  if a then\n    b()\n  elseif c then\n    d()\nend\ne()",
         expect![[r#"
-        [[do [if [a then [b ( )]] elseif [c then [d ( )]] <end>] end] [e ( )]]
-        5:8 expected "end" here, to judge by the indentation
-    "#]],
+            [[do [if [a then [b ( )]] elseif [c then [d ( )]] <end>] end] [e ( )]]
+            5:8 the `if` on line 2 is not closed: expected `end`
+        "#]],
     );
 }
 
@@ -208,8 +208,8 @@ fn two_unclosed_blocks_are_two_errors() {
         "do\n  while a do\n    do\n      b()\n    c()\n  d()\nend\ne()",
         expect![[r#"
             [[do [[while a do [[do [b ( )] <end>] [c ( )]] <end>] [d ( )]] end] [e ( )]]
-            4:10 expected "end" here, to judge by the indentation
-            5:8 expected "end" here, to judge by the indentation
+            4:10 the `do` on line 3 is not closed: expected `end`
+            5:8 the `while` on line 2 is not closed: expected `end`
         "#]],
     );
 }

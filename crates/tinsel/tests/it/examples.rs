@@ -90,14 +90,14 @@ fn own_lexer() {
     check(
         own_lexer::main,
         expect![[r#"
-        Total { minutes = 135 }
-          Duration { minutes = 120 }
-            HOURS "2h"
-          "+"
-          Duration { minutes = 15 }
-            MINUTES "15m"
-        195 minutes
-        day:1:15: error[syntax]: this is not a token
-    "#]],
+            Total { minutes = 135 }
+              Duration { minutes = 120 }
+                HOURS "2h"
+              "+"
+              Duration { minutes = 15 }
+                MINUTES "15m"
+            195 minutes
+            day:1:15: error[syntax]: unexpected `?`
+        "#]],
     );
 }

@@ -39,8 +39,8 @@ fn a_literal_and_a_token_of_one_name() {
     assert_eq!(tree(&open(grammar, "NUM 1")), "S\n  \"NUM\"\n  NUM \"1\"\n");
     let messages = open(grammar, "NUM").diagnostics() + &open(grammar, "1").diagnostics();
     expect![[r#"
-        input:1:4: error[syntax]: expected NUM, found the end of the text
-        input:1:1: error[syntax]: expected "NUM", found NUM
+        input:1:4: error[syntax]: expected a number after `NUM`
+        input:1:1: error[syntax]: expected `NUM`, found `1`
     "#]]
     .assert_eq(&messages);
 }
@@ -80,7 +80,7 @@ fn recovery_keeps_the_function_in_which_the_file_ends() {
     assert!(function.text().ends_with("RETURN f("));
     assert_eq!(open.node("f(").value("ty").unwrap().to_string(), "Integer");
     expect![[r#"
-        input:6:12: error[syntax]: expected ")", found the end of the text
+        input:6:12: error[syntax]: the `(` on line 6 is not closed: expected `)`
     "#]]
     .assert_eq(&open.diagnostics());
 }
@@ -89,7 +89,7 @@ fn recovery_keeps_the_function_in_which_the_file_ends() {
 fn recovery_does_not_spread() {
     let text = "PROGRAM p; VAR a : INTEGER;\nBEGIN\n  a := (a * 2;\n  a := TRUE;\n  b := 1;\nEND.";
     expect![[r#"
-        input:3:14: error[syntax]: expected ")", "=", "*" or "AND", found ";"
+        input:3:14: error[syntax]: the `(` on line 3 is not closed: expected `)` or an operator, found `;`
         input:4:8: error[type]: expected Integer, found Boolean
         input:5:3: error[undeclared]: `b` is not declared
     "#]]
@@ -231,7 +231,7 @@ fn a_dangling_else_is_explained() {
     expect![[r#"
         g.ag:2:5: error[conflict]: shift/reduce conflict on "else": at `if if x • else` the parser can reduce `S = "if" S`, or go on with `S = "if" S "else" S`
           g.ag:3:5: the parser could also go on with this
-          hint: write `prefer shift` after these symbols to take "else" as part of the inner construct, or `prefer reduce` to end it here
+          hint: if later tokens tell the two apart, declare `fork S;`. If the text is ambiguous, write `prefer shift` after these symbols to take "else" as part of the inner construct, or `prefer reduce` to end it here
     "#]].assert_eq(&errors(grammar));
 }
 

@@ -15,3 +15,4 @@ mod rules;
 mod support;
 mod syntax_tree;
 mod theory;
+mod unfinished;

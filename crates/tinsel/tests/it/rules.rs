@@ -36,7 +36,7 @@ fn a_check_does_not_speak_of_a_part_that_is_missing() {
     .assert_eq(&open.diagnostics());
     open.replace(" a ", " ");
     expect![[r#"
-        input:1:9: error[syntax]: expected NAME, found "end"
+        input:1:9: error[syntax]: expected a name before `end`
     "#]]
     .assert_eq(&open.diagnostics());
     open.assert_fresh();
@@ -47,12 +47,4 @@ fn without_a_syntax_error_half_a_message_is_still_reported() {
     let grammar = r#"grammar G; G = "x" { check false else "got {[1].get(5)?}"; };"#;
     let open = Open::new(&Language::from_text(grammar).unwrap(), "x");
     assert_eq!(open.diagnostics(), "input:1:1: error[check]: got unknown\n");
-}
-
-#[test]
-fn a_syntax_error_points_back_to_an_unfinished_line() {
-    let open = Open::new(&language("lua"), "print(1\n\n-- next\nreturn");
-    let error = &open.document().diagnostics()[0];
-    let places = [&error.location, &error.notes[0].location].map(ToString::to_string);
-    assert_eq!(places, ["input:4:1", "input:1:8"]);
 }

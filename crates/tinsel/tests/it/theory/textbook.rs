@@ -212,10 +212,10 @@ BEGIN a := x * 2 = FALSE; RETURN a END.";
         "minipascal_ll",
         "PROGRAM p; VAR BEGIN x := (1; y := 2; END.",
         expect![[r#"
-        input:1:22: error[undeclared]: `x` is not declared
-        input:1:29: error[syntax]: expected ")", "=", "*" or "AND", found ";"
-        input:1:31: error[undeclared]: `y` is not declared
-    "#]],
+            input:1:22: error[undeclared]: `x` is not declared
+            input:1:29: error[syntax]: the `(` on line 1 is not closed: expected `)` before `;`
+            input:1:31: error[undeclared]: `y` is not declared
+        "#]],
     );
 }
 

@@ -1,0 +1,51 @@
+//! Judging a repair by parsing on after it.
+
+use rowan::TextSize;
+
+use super::Recovery;
+use super::cost::{self, JUDGED_LINES, MAX_WINDOW, WINDOW};
+use crate::trial::{Outcome, Trial};
+
+pub(super) struct Verdict {
+    /// How many terminals the trial took from the error on, or [`WINDOW`] if it got through.
+    pub(super) progress: u32,
+    /// The cost of the lines that did not fit.
+    pub(super) misfits: u32,
+}
+
+impl<'a, 'b> Recovery<'a, 'b> {
+    /// Runs `trial`, and counts its terminals from `origin` on. `margin` is that of its first token,
+    /// if that has become first in a line. It stops early if the lines that do not fit cost `budget`.
+    pub(super) fn judge(
+        &mut self,
+        trial: &mut Trial<'a, 'b>,
+        origin: TextSize,
+        mut margin: Option<u32>,
+        budget: u32,
+    ) -> Verdict {
+        // After a hint, the lines but the first may ask for hints of their own.
+        let judged = if self.opener.is_some() { 1 } else { JUDGED_LINES };
+        let (mut taken, mut lines, mut misfits) = (0, 0, 0);
+        let is_through = loop {
+            let (terminal, token) = trial.peek(&mut self.lookahead);
+            let starts = if terminal.is_virtual { None } else { token.indent.or(margin.take()) };
+            let line = starts.filter(|_| lines < judged).map(|it| (it, trial.layout.clone()));
+            match trial.advance(&mut self.lookahead) {
+                Outcome::Shifted => {}
+                outcome => break outcome == Outcome::Accepted,
+            }
+            if line.is_some_and(|(margin, layout)| !self.margins.fits(trial, margin, &layout)) {
+                misfits += cost::MISFIT;
+            }
+            if token.range.start() >= origin {
+                taken += 1;
+                lines += u32::from(starts.is_some());
+            }
+            margin = margin.filter(|_| terminal.is_virtual);
+            if misfits >= budget || taken >= WINDOW && lines >= 2 || taken == MAX_WINDOW {
+                break true;
+            }
+        };
+        Verdict { progress: if is_through { WINDOW } else { taken.min(WINDOW - 1) }, misfits }
+    }
+}

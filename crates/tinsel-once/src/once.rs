@@ -1,6 +1,6 @@
 //! The `once` strategy: each occurrence when it is first asked for, kept in a plain memo.
 //!
-//! - [`resolve`] follows copies from an attribute to the [`Task`] that computes it, by [`routes`].
+//! - [`resolve`] follows copies from an attribute to the [`Task`] that computes it, by [`Routes`].
 //! - [`memo`] keeps each task's outcome, most of them in slots beside their node.
 //! - [`demand`] runs tasks, to any depth, and iterates those that are circular.
 //! - [`evaluator`] answers a running rule, [`collections`] gathers, and [`problems`] walks a document.
@@ -12,7 +12,6 @@ mod memo;
 mod probe;
 mod problems;
 mod resolve;
-mod routes;
 
 use std::cell::{Ref, RefCell};
 use std::cmp::Ordering;
@@ -29,7 +28,9 @@ use tinsel_syntax::TextRange;
 
 use self::collections::Contributors;
 use self::memo::{Memo, Task};
-use self::routes::Routes;
+use self::problems::Batches;
+use crate::Tables;
+use crate::routes::Routes;
 use crate::tree::{self, NodeId, Tree};
 
 /// Answers the calls of `extern fn`s. An error is the calling rule's failure.
@@ -53,8 +54,9 @@ pub struct Once<'a>(RefCell<State<'a>>);
 struct State<'a> {
     program: &'a Program,
     grammar: &'a Grammar,
-    routes: Routes<'a>,
-    tree: Tree,
+    routes: &'a Routes,
+    /// Threads share it, until one has to add a built child.
+    tree: Arc<Tree>,
     memo: Memo,
     externs: Option<Externs<'a>>,
     observer: Option<Observer<'a>>,
@@ -70,6 +72,9 @@ struct State<'a> {
     /// What the running conditions and contribution rules have given.
     reports: Vec<Report>,
     contributions: Vec<Contribution>,
+    /// What the contribution rules that have ended gave. Their values are ranges of this.
+    given: Vec<Contribution>,
+    batches: Batches,
     /// The conditions that [`Once::run`] ran, with what they gave.
     checked: FxHashMap<(NodeId, RuleId), Vec<Problem>>,
     /// The paths at which a rule has found no document.
@@ -98,15 +103,18 @@ impl Frame {
 }
 
 impl<'a> Once<'a> {
-    /// `program` is the tree's.
-    pub fn new(program: &'a Program, tree: Tree) -> Once<'a> {
-        let routes = Routes::new(program, tree.detail);
+    /// `tables` are the tree's.
+    pub fn new(tables: &'a Tables, tree: impl Into<Arc<Tree>>) -> Once<'a> {
+        let (program, tree) = (&*tables.program, tree.into());
+        assert!(std::ptr::eq(tables, &*tree.tables), "the tree was laid out by other tables");
         Once(RefCell::new(State {
             program,
             grammar: program.grammar(),
-            memo: Memo::new(&routes, &tree),
-            routes,
+            memo: Memo::new(&tree),
+            routes: &tables.routes,
             tree,
+            batches: Batches::default(),
+            given: Vec::new(),
             externs: None,
             observer: None,
             frame: Frame::at(0),
@@ -142,7 +150,7 @@ impl<'a> Once<'a> {
 
     /// The borrow must end before anything is evaluated.
     pub fn tree(&self) -> Ref<'_, Tree> {
-        Ref::map(self.0.borrow(), |evaluator| &evaluator.tree)
+        Ref::map(self.0.borrow(), |state| &*state.tree)
     }
 
     /// Evaluates a rule of the node's production now, unless that is done. It takes no arguments.
@@ -183,9 +191,9 @@ impl Attributed for Once<'_> {
     fn parts(&self, node: NodeRef) -> Vec<(ChildId, Part)> {
         let (tree, id) = (self.tree(), node.into());
         let mut counts = FxHashMap::<ChildId, usize>::default();
-        let convert = |part: &tree::Part| {
+        let convert = |part: tree::Part| {
             let index = *counts.entry(part.child()).and_modify(|count| *count += 1).or_default();
-            let converted = match *part {
+            let converted = match part {
                 tree::Part::Node(_, node) => Part::Node(node.into()),
                 tree::Part::Missing(_) => Part::Missing,
                 tree::Part::Token(_, token, range) => {
@@ -193,14 +201,14 @@ impl Attributed for Once<'_> {
                 }
                 tree::Part::BuiltToken(child, _) => {
                     let text =
-                        tree.token_text(id, *part).as_text().as_deref().unwrap_or("").to_owned();
+                        tree.token_text(id, part).as_text().as_deref().unwrap_or("").to_owned();
                     let token = tree.program.token_for(tree.node(id).production, child, &text);
                     Part::Token { token, range: tree.token_range(id, child, index), text }
                 }
             };
             (part.child(), converted)
         };
-        tree.parts(id).iter().map(convert).collect()
+        tree.parts(id).map(convert).collect()
     }
 
     fn range(&self, node: NodeRef) -> TextRange {

@@ -4,23 +4,28 @@
 //! subtree is a range of ids. A node's parts lie together in a second array. The trees that rules
 //! build are added to the end of both.
 
+mod children;
 mod graft;
-mod layout;
 mod order;
+mod part;
 mod read;
 
 use std::ops::Range;
 use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
-use tinsel_grammar::{ChildId, ProductionId, TokenId};
+use tinsel_grammar::{ChildId, ProductionId};
 use tinsel_rules::{NodeRef, Program, Value, resolve_path};
 use tinsel_syntax::{Parse, Parser, SyntaxError, TextRange, index};
 use typed_index_collections::TiVec;
 
+pub(crate) use self::children::Children;
+pub use self::children::Detail;
 use self::graft::Built;
-pub use self::layout::Detail;
-use self::layout::Layout;
+use self::part::Packed;
+pub(crate) use self::part::Part;
+use crate::Tables;
+use crate::routes::Site;
 
 index! { pub(crate) struct NodeId(u32); }
 
@@ -38,14 +43,24 @@ impl From<NodeRef> for NodeId {
     }
 }
 
+/// Among this many parts, a binary search is no faster than a look at each.
+const FEW_PARTS: usize = 8;
+
+/// The size of the blocks of [`Tree::first_documents`]. Few documents have fewer nodes.
+const BLOCK: usize = 64;
+
 /// Some documents of one language.
+#[derive(Clone)]
 pub struct Tree {
     pub program: Arc<Program>,
-    pub(crate) detail: Detail,
-    layout: Layout,
+    pub(crate) tables: Arc<Tables>,
     nodes: TiVec<NodeId, Node>,
-    parts: Vec<Part>,
+    parts: Vec<Packed>,
+    /// How many cells the rows of all nodes have.
+    pub(crate) cells: u32,
     documents: Vec<Document>,
+    /// For each block of parsed nodes, the document of its first one.
+    first_documents: Vec<u32>,
     /// The roots, by the normal forms of their paths.
     roots: FxHashMap<String, NodeId>,
     /// The same for the libraries, and for the further paths of any document.
@@ -58,11 +73,12 @@ pub struct Tree {
     texts: Vec<Value>,
 }
 
+#[derive(Clone)]
 struct Document {
     path: String,
     /// The normal form of the path, which is what rules see.
     key: String,
-    text: String,
+    text: Arc<str>,
     root: NodeId,
     errors: Vec<SyntaxError>,
 }
@@ -78,42 +94,22 @@ pub(crate) struct Node {
     first: NodeId,
     /// The end of its parts, which start where those of the node before end.
     parts_end: u32,
-    /// Its place among the parts.
-    position: u32,
+    /// Where its row starts among an evaluator's cells.
+    pub(crate) first_cell: u32,
+    /// The highest node, at or above this one, from which it inherits everything unchanged.
+    pub(crate) heir: NodeId,
+    /// Where the heir stands.
+    pub(crate) site: Site,
     range: TextRange,
 }
 
-#[derive(Clone, Copy)]
-pub(crate) enum Part {
-    Node(ChildId, NodeId),
-    Token(ChildId, TokenId, TextRange),
-    /// With an index into [`Tree::texts`].
-    BuiltToken(ChildId, u32),
-    Missing(ChildId),
-}
-
-impl Part {
-    #[inline]
-    pub(crate) fn child(self) -> ChildId {
-        let (Part::Node(child, _)
-        | Part::Token(child, ..)
-        | Part::BuiltToken(child, _)
-        | Part::Missing(child)) = self;
-        child
-    }
-
-    #[inline]
-    pub(crate) fn node(self) -> Option<NodeId> {
-        if let Part::Node(_, node) = self { Some(node) } else { None }
-    }
-}
-
 impl Tree {
-    pub fn new(program: Arc<Program>, detail: Detail) -> Tree {
+    pub fn new(tables: Arc<Tables>) -> Tree {
         Tree {
-            layout: Layout::new(&program, detail),
-            program,
-            detail,
+            program: Arc::clone(&tables.program),
+            tables,
+            cells: 0,
+            first_documents: Vec::new(),
             nodes: TiVec::new(),
             parts: Vec::new(),
             documents: Vec::new(),
@@ -126,7 +122,8 @@ impl Tree {
     }
 
     /// Parses a document, and gives its root. Only a text with a syntax error gets a green tree.
-    pub fn add(&mut self, parser: &Parser, path: &str, text: String) -> NodeRef {
+    pub fn add(&mut self, parser: &Parser, path: &str, text: impl Into<Arc<str>>) -> NodeRef {
+        let text = text.into();
         match self.read_text(parser, &text) {
             Some(root) => self.add_document(path, text, root, Vec::new()),
             None => self.add_parse(parser, path, &parser.parse(&text)),
@@ -137,20 +134,39 @@ impl Tree {
     pub fn add_parse(&mut self, parser: &Parser, path: &str, parse: &Parse) -> NodeRef {
         let root = self.read_green(parser, parse);
         let text = parse.text(TextRange::up_to(parse.len()));
-        self.add_document(path, text, root, parse.errors().to_vec())
+        self.add_document(path, text.into(), root, parse.errors().to_vec())
     }
 
     fn add_document(
         &mut self,
         path: &str,
-        text: String,
+        text: Arc<str>,
         root: NodeId,
         errors: Vec<SyntaxError>,
     ) -> NodeRef {
+        self.lay_out(self.nodes[root].first);
+        self.first_documents.resize(self.nodes.len().div_ceil(BLOCK), self.documents.len() as u32);
         let key = resolve_path("", path);
         self.roots.insert(key.clone(), root);
         self.documents.push(Document { path: path.to_owned(), key, text, root, errors });
         root.into()
+    }
+
+    /// Gives the nodes from `first` on, which make a whole tree, their rows and their heirs.
+    fn lay_out(&mut self, first: NodeId) {
+        let routes = &self.tables.routes;
+        for id in (usize::from(first)..self.nodes.len()).rev().map(NodeId::from) {
+            let Node { production, child, parent, .. } = self.nodes[id];
+            let above = &self.nodes[parent];
+            let (heir, site) = match routes.site(above.production, child) {
+                _ if parent == id => (id, routes.root),
+                Some(site) => (id, site),
+                None => (above.heir, above.site),
+            };
+            let node = &mut self.nodes[id];
+            (node.heir, node.site, node.first_cell) = (heir, site, self.cells);
+            self.cells += u32::from(routes.widths[production]);
+        }
     }
 
     /// Makes a document a library: rules find it by its path, but it is no member.
@@ -231,7 +247,9 @@ impl Tree {
             return only;
         }
         let node = self.built(node).map_or(node, |built| built.anchor);
-        &self.documents[self.documents.partition_point(|document| document.root < node)]
+        let first = self.first_documents[usize::from(node) / BLOCK] as usize;
+        let found = self.documents[first..].iter().find(|document| node <= document.root);
+        found.expect("each parsed node is in a document")
     }
 
     #[inline]
@@ -242,8 +260,8 @@ impl Tree {
 
     /// In the order of the text.
     #[inline]
-    pub(crate) fn parts(&self, node: NodeId) -> &[Part] {
-        &self.parts[self.part_range(node)]
+    pub(crate) fn parts(&self, node: NodeId) -> impl Iterator<Item = Part> {
+        self.parts[self.part_range(node)].iter().map(|part| part.unpack())
     }
 
     /// The positions of some parts, among them all those of `child` and of the children that are
@@ -251,12 +269,12 @@ impl Tree {
     #[inline]
     pub(crate) fn section(&self, node: NodeId, child: ChildId) -> Range<usize> {
         let all = self.part_range(node);
-        if all.len() <= 8 { all } else { self.search_section(node, child, all) }
+        if all.len() <= FEW_PARTS { all } else { self.search_section(node, child, all) }
     }
 
     #[inline(never)]
     fn search_section(&self, node: NodeId, child: ChildId, all: Range<usize>) -> Range<usize> {
-        let (first, last) = self.layout.section(self.nodes[node].production, child);
+        let (first, last) = self.tables.children.section(self.nodes[node].production, child);
         let parts = &self.parts[all.clone()];
         let start = parts.partition_point(|part| part.child() < first);
         all.start + start..all.start + parts.partition_point(|part| part.child() <= last)
@@ -267,8 +285,8 @@ impl Tree {
     pub(crate) fn elements(&self, node: NodeId, child: ChildId) -> impl Iterator<Item = Part> {
         self.parts[self.section(node, child)]
             .iter()
-            .copied()
             .filter(move |part| part.child() == child)
+            .map(|part| part.unpack())
     }
 
     /// The node of a parsed child that is not repeated.
@@ -277,24 +295,52 @@ impl Tree {
         self.elements(node, child).next()?.node()
     }
 
-    /// The last node among the children of one `run`, or the last before one of its elements.
+    /// The last node among the children of one repetition, or the last before one of its elements.
     pub(crate) fn last_of(
         &self,
         node: NodeId,
-        run: &[ChildId],
+        children: &[ChildId],
         before: Option<NodeId>,
     ) -> Option<NodeId> {
-        let section = self.section(node, run[0]);
-        let end = before.map_or(section.end, |element| self.nodes[element].position as usize);
-        let parts = self.parts[section.start..end].iter().rev();
-        parts.filter(|part| run.contains(&part.child())).find_map(|part| part.node())
+        let Some(mut element) = before else {
+            let parts = self.parts[self.section(node, children[0])].iter().rev();
+            return parts
+                .filter(|it| children.contains(&it.child()))
+                .find_map(|it| it.unpack().node());
+        };
+        // In postorder, a node's subtree starts right after its left sibling.
+        while self.nodes[element].first != self.nodes[node].first {
+            element = NodeId(self.nodes[element].first.0 - 1);
+            if children.contains(&self.nodes[element].child) {
+                return Some(element);
+            }
+            if self.nodes[element].child
+                < self.tables.children.section(self.nodes[node].production, children[0]).0
+            {
+                break;
+            }
+        }
+        None
+    }
+
+    /// Whether `node` is parsed or built in one piece with `top`, and lies at or below it.
+    #[inline]
+    pub(crate) fn spans(&self, top: NodeId, node: NodeId) -> bool {
+        (self.nodes[top].first..=top).contains(&node)
+    }
+
+    #[inline]
+    pub(crate) fn has_built_nodes(&self) -> bool {
+        !self.built.is_empty()
     }
 
     /// Unknown if the part is no token.
     #[inline(always)]
     pub(crate) fn token_text(&self, node: NodeId, part: Part) -> Value {
         match part {
-            Part::Token(_, _, range) => Value::token_text(&self.document(node).text[range]),
+            Part::Token(_, _, range) => {
+                Value::token_text_in(&self.document(node).text, range.into())
+            }
             Part::BuiltToken(_, text) => self.texts[text as usize].clone(),
             Part::Node(..) | Part::Missing(_) => Value::Unknown,
         }
@@ -304,7 +350,8 @@ impl Tree {
     /// forwards. Built children are left out.
     pub(crate) fn counted(&self, root: NodeId) -> impl Iterator<Item = Range<u32>> + use<> {
         let (first, mut end) = (self.nodes[root].first.0, root.0 + 1);
-        let (mut ranges, mut next) = (Vec::new(), if self.layout.forwards { end } else { first });
+        let (mut ranges, mut next) =
+            (Vec::new(), if self.tables.children.forwards { end } else { first });
         while next > first {
             next -= 1;
             let node = &self.nodes[NodeId(next)];
@@ -321,21 +368,23 @@ impl Tree {
     fn finish_node(&mut self, production: ProductionId, start: usize, range: TextRange) -> NodeId {
         let id = self.nodes.next_key();
         let mut first = id;
-        for (part, position) in self.parts[start..].iter().zip(start as u32..) {
-            if let Part::Node(child, node) = *part {
+        for part in &self.parts[start..] {
+            if let Part::Node(child, node) = part.unpack() {
                 let node = &mut self.nodes[node];
-                (node.parent, node.child, node.position) = (id, child, position);
+                (node.parent, node.child) = (id, child);
                 first = first.min(node.first);
             }
         }
-        let (child, parts_end) = (ChildId(0), self.parts.len() as u32);
         self.nodes.push(Node {
             production,
-            child,
+            child: ChildId(0),
             parent: id,
             first,
-            parts_end,
-            position: 0,
+            parts_end: self.parts.len() as u32,
+            // `lay_out` sets these three.
+            first_cell: 0,
+            heir: id,
+            site: Site::default(),
             range,
         });
         id

@@ -9,14 +9,14 @@ mod pattern;
 mod statements;
 
 use tinsel_grammar::{
-    Arm, AttributeId, Body, Cardinality, Child, ChildId, Expr, Grammar, Literal, ProductionId,
-    Target,
+    self as grammar, Arm, AttributeId, Body, Cardinality, Child, ChildId, Expr, Grammar, Literal,
+    ProductionId, Target,
 };
 use tinsel_value::Items;
 
 pub(crate) use self::calls::Lambda;
 use self::pattern::Pattern;
-use crate::machine::{Code, Frame, Machine, Routine};
+use crate::machine::{Code, Machine, Routine, eval_all, with_frame};
 use crate::shortcut::Read;
 use crate::{Eval, Source, Value, with_stack};
 
@@ -42,7 +42,7 @@ impl Compiler<'_> {
             Expr::Literal(literal) => Code::Constant(constant(literal)),
             Expr::Variable(variable) => Code::Variable((*variable).into()),
             Expr::Interpolate(parts) => self.interpolate(parts, Value::Unknown),
-            Expr::List(elements) => construct(self.exprs(elements), Value::list),
+            Expr::List(elements) => construct(self.exprs(elements), Value::list_of),
             Expr::Set(elements) => construct(self.exprs(elements), Value::set),
             Expr::Map(entries) => {
                 let flat = entries.iter().flat_map(|(key, value)| [key, value]);
@@ -133,6 +133,9 @@ impl Compiler<'_> {
     fn field(self, record: &Expr, index: usize) -> Code {
         match if let Expr::Unwrap(option) = record { option } else { record } {
             Expr::Local(rule) => Code::Read(Read::Field(*rule, index as u32)),
+            &Expr::Variable(variable) => {
+                Code::new(move |_, frame| Ok(frame[usize::from(variable)].field(index)))
+            }
             record => self.unary(record, move |_, record| Ok(record.field(index))),
         }
     }
@@ -145,7 +148,7 @@ impl Compiler<'_> {
         match source {
             Source::Own(attribute) => match self.own_constant(attribute) {
                 Some(constant) => constant,
-                None => Code::new(move |machine, _| machine.host()?.read_own(attribute)),
+                None => Code::Read(Read::Own(attribute)),
             },
             Source::Child(child, attribute) if self.is_single(child) => {
                 Code::Read(Read::Child(child, attribute))
@@ -224,6 +227,15 @@ impl Compiler<'_> {
     }
 
     fn select(self, subject: &Expr, arms: &[Arm]) -> Code {
+        if let [Arm { pattern: grammar::Pattern::Bind(variable), guard: None, value }] = arms {
+            // A `let`.
+            let (subject, variable, body) =
+                (self.expr(subject), usize::from(*variable), self.expr(value));
+            return Code::new(move |machine, frame| {
+                frame[variable] = subject.eval(machine, frame)?;
+                body.eval(machine, frame)
+            });
+        }
         let compile = |arm: &Arm| {
             let guard = arm.guard.as_ref().map(|guard| self.expr(guard));
             (Pattern::new(&arm.pattern), guard, self.expr(&arm.value))
@@ -263,23 +275,23 @@ fn construct(parts: Vec<Code>, make: impl Fn(Items) -> Value + Send + Sync + 'st
     })
 }
 
-#[inline]
-fn eval_all(
-    machine: &mut Machine,
-    frame: &mut [Value],
-    parts: &[Code],
-    values: &mut Frame,
-) -> Eval<()> {
-    for part in parts {
-        values.push(part.eval(machine, frame)?);
+#[inline(always)]
+fn read(machine: &mut Machine, frame: &mut [Value], source: Source, arguments: &[Code]) -> Eval {
+    match arguments {
+        [] => machine.host()?.read(source, &[]),
+        [only] if let Some(value) = only.borrow(frame) => {
+            machine.host()?.read(source, std::slice::from_ref(value))
+        }
+        _ => read_with(machine, frame, source, arguments),
     }
-    Ok(())
 }
 
-fn read(machine: &mut Machine, frame: &mut [Value], source: Source, arguments: &[Code]) -> Eval {
-    let mut values = Frame::new();
-    eval_all(machine, frame, arguments, &mut values)?;
-    machine.host()?.read(source, &values)
+#[inline(never)]
+fn read_with(machine: &mut Machine, frame: &mut [Value], source: Source, with: &[Code]) -> Eval {
+    with_frame(with.len(), |arguments| {
+        eval_all(machine, frame, with, arguments)?;
+        machine.host()?.read(source, arguments)
+    })
 }
 
 /// The value that a literal denotes.

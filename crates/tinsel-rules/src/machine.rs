@@ -3,7 +3,6 @@
 use std::cell::RefCell;
 use std::cmp::Ordering;
 
-use smallvec::SmallVec;
 use tinsel_grammar::FunctionId;
 
 use crate::shortcut::Read;
@@ -12,8 +11,22 @@ use crate::{
     Completion, Eval, Failure, FaultKind, Host, NodeRef, Nodes, Program, Stuck, Value, with_stack,
 };
 
-/// The variables of a rule or of a call.
-pub(crate) type Frame = SmallVec<[Value; 8]>;
+/// A frame of up to this many variables needs no allocation. Each costs a store and a test in
+/// every call.
+const INLINE_VARIABLES: usize = 4;
+
+/// Lends `size` variables that are unknown.
+#[inline(always)]
+pub(crate) fn with_frame<T>(size: usize, body: impl FnOnce(&mut [Value]) -> T) -> T {
+    let (mut small, mut large);
+    body(if size <= INLINE_VARIABLES {
+        small = [const { Value::Unknown }; INLINE_VARIABLES];
+        &mut small[..size]
+    } else {
+        large = vec![Value::Unknown; size];
+        &mut large
+    })
+}
 
 type Closure = dyn Fn(&mut Machine, &mut [Value]) -> Eval + Send + Sync;
 
@@ -41,17 +54,32 @@ impl Code {
         if let Code::Read(read) = self {
             return read.get(machine.host()?);
         }
-        self.leaf(frame)
+        Ok(self.borrow(frame).cloned().unwrap_or_default())
     }
 
-    #[inline(never)]
-    fn leaf(&self, frame: &[Value]) -> Eval {
+    /// The value of a constant or a variable.
+    #[inline(always)]
+    pub(crate) fn borrow<'a>(&'a self, frame: &'a [Value]) -> Option<&'a Value> {
         match self {
-            Code::Constant(value) => Ok(value.clone()),
-            Code::Variable(index) => Ok(frame[*index].clone()),
-            Code::Closure(_) | Code::Read(_) => unreachable!("it needs a machine"),
+            Code::Constant(value) => Some(value),
+            Code::Variable(index) => frame.get(*index),
+            Code::Closure(_) | Code::Read(_) => None,
         }
     }
+}
+
+/// Evaluates `parts` into the first of `values`.
+#[inline(always)]
+pub(crate) fn eval_all(
+    machine: &mut Machine,
+    frame: &mut [Value],
+    parts: &[Code],
+    values: &mut [Value],
+) -> Eval<()> {
+    for (value, part) in values.iter_mut().zip(parts) {
+        *value = part.eval(machine, frame)?;
+    }
+    Ok(())
 }
 
 /// The body of a rule or of a function.
@@ -63,18 +91,18 @@ pub(crate) struct Routine {
 impl Routine {
     #[inline(never)]
     fn call_with(&self, machine: &mut Machine, arguments: &[Value]) -> Eval {
-        self.call(machine, &mut arguments.iter().cloned().collect())
-    }
-
-    /// `frame` holds the arguments.
-    pub(crate) fn call(&self, machine: &mut Machine, frame: &mut Frame) -> Eval {
-        frame.resize(self.variables, Value::Unknown);
-        self.code.eval(machine, frame)
+        with_frame(self.variables.max(arguments.len()), |frame| {
+            frame[..arguments.len()].clone_from_slice(arguments);
+            self.code.eval(machine, frame)
+        })
     }
 }
 
 /// The host gets a checkpoint once in this many steps.
 const CHECKPOINT_STEPS: u64 = 1 << 14;
+
+/// A pass over a value costs one step for this many bytes of its size.
+pub(crate) const BYTES_PER_STEP: usize = 32;
 
 /// A failed operation gives an unknown value, and the rule goes on. A limit ends the rule, by the
 /// same `Err` as a read that is stuck.
@@ -111,20 +139,35 @@ impl<'a> Machine<'a> {
         self.host.as_deref_mut().ok_or(Stuck)
     }
 
-    pub(crate) fn call(&mut self, function: FunctionId, arguments: &mut Frame) -> Eval {
+    /// `arguments` are evaluated in the caller's `frame`.
+    #[inline]
+    pub(crate) fn call(
+        &mut self,
+        function: FunctionId,
+        arguments: &[Code],
+        frame: &mut [Value],
+    ) -> Eval {
         let program = self.program;
-        self.charge(1)?;
-        let Some(routine) = program.function(function) else {
-            return self.call_extern(function, arguments);
-        };
-        if self.calls >= program.limits().recursion {
-            let name = &program.grammar().functions[function].name;
-            return self.exceed(format!("calls of `{name}` nest more than {} deep", self.calls));
-        }
-        self.calls += 1;
-        let result = with_stack(|| routine.call(self, arguments));
-        self.calls -= 1;
-        result
+        let routine = program.function(function);
+        let size = routine.map_or(0, |routine| routine.variables).max(arguments.len());
+        with_frame(size, |variables| {
+            eval_all(self, frame, arguments, variables)?;
+            self.charge(1)?;
+            let Some(routine) = routine else { return self.call_extern(function, variables) };
+            if self.calls >= program.limits().recursion {
+                let name = &program.grammar().functions[function].name;
+                return self
+                    .exceed(format!("calls of `{name}` nest more than {} deep", self.calls));
+            }
+            self.calls += 1;
+            // Whoever runs a rule has made room for its own expressions, and those of one call.
+            let result = match self.calls {
+                1 => routine.code.eval(self, variables),
+                _ => with_stack(|| routine.code.eval(self, variables)),
+            };
+            self.calls -= 1;
+            result
+        })
     }
 
     fn call_extern(&mut self, function: FunctionId, arguments: &[Value]) -> Eval {
@@ -158,13 +201,20 @@ impl<'a> Machine<'a> {
     /// Counts work that is about to be done.
     #[inline]
     pub(crate) fn charge(&mut self, steps: usize) -> Eval<()> {
+        if (steps as u64) <= self.steps_left % CHECKPOINT_STEPS {
+            self.steps_left -= steps as u64;
+            return Ok(());
+        }
+        self.charge_past_checkpoint(steps)
+    }
+
+    #[cold]
+    fn charge_past_checkpoint(&mut self, steps: usize) -> Eval<()> {
         let Some(left) = self.steps_left.checked_sub(steps as u64) else {
             let limit = self.program.limits().steps;
             return self.exceed(format!("it takes more than {limit} steps"));
         };
-        if left / CHECKPOINT_STEPS != self.steps_left / CHECKPOINT_STEPS
-            && let Some(host) = &mut self.host
-        {
+        if let Some(host) = &mut self.host {
             host.checkpoint();
         }
         self.steps_left = left;
@@ -172,22 +222,24 @@ impl<'a> Machine<'a> {
     }
 
     /// Counts a pass over all of a value.
+    #[inline]
     pub(crate) fn charge_size(&mut self, value: &Value) -> Eval<()> {
-        self.charge(value.size() as usize / 32)
+        self.charge(value.size() as usize / BYTES_PER_STEP)
     }
 
     /// Checks the size of a value that is about to be made.
     #[inline]
     pub(crate) fn reserve(&mut self, size: u64) -> Eval<()> {
-        let limit = self.program.limits().size;
-        if size > u64::from(limit) {
-            return self.exceed(format!("a value is larger than {limit} bytes"));
-        }
-        Ok(())
+        if size > u64::from(self.program.limits().size) { self.too_large() } else { Ok(()) }
+    }
+
+    #[cold]
+    fn too_large(&mut self) -> Eval<()> {
+        self.exceed(format!("a value is larger than {} bytes", self.program.limits().size))
     }
 
     /// Checks the size of a value that was cheap to make.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn admit(&mut self, value: Value) -> Eval {
         self.reserve(value.size().into())?;
         Ok(value)
@@ -199,15 +251,21 @@ impl<'a> Machine<'a> {
 
     /// The elements of a list as they stand, and those of a set or a map in ascending order.
     /// Only the sorting is charged, since the caller may stop early.
-    pub(crate) fn each<'v>(
-        &mut self,
-        collection: &'v Value,
-    ) -> Eval<impl Iterator<Item = &'v Value> + use<'v>> {
+    #[inline]
+    pub(crate) fn each<'v>(&mut self, collection: &'v Value) -> Eval<Each<'v>> {
+        match collection.as_slice() {
+            Some(elements) => Ok(Each::Slice(elements.iter())),
+            None => self.each_in_pieces(collection),
+        }
+    }
+
+    #[inline(never)]
+    fn each_in_pieces<'v>(&mut self, collection: &'v Value) -> Eval<Each<'v>> {
         if collection.is_list() {
-            return Ok(collection.elements().chain(Vec::new()));
+            return Ok(Each::Other(Box::new(collection.elements())));
         }
         self.charge(collection.len())?;
-        Ok(Value::elements(&Value::EmptyList).chain(collection.sorted(&|a, b| self.order(a, b))))
+        Ok(Each::Other(Box::new(collection.sorted(&|a, b| self.order(a, b)).into_iter())))
     }
 
     /// A value as a string. A node shows its production, since a rule must not see positions.
@@ -227,5 +285,23 @@ impl<'a> Machine<'a> {
         };
         let nodes = Nodes { order: &|a, b| this.borrow().order(a, b), show: &show };
         Ok(Value::string(&value.display(grammar, nodes)))
+    }
+}
+
+/// The elements of a collection. Nearly all that rules go through are short lists.
+pub(crate) enum Each<'v> {
+    Slice(std::slice::Iter<'v, Value>),
+    Other(Box<dyn Iterator<Item = &'v Value> + 'v>),
+}
+
+impl<'v> Iterator for Each<'v> {
+    type Item = &'v Value;
+
+    #[inline]
+    fn next(&mut self) -> Option<&'v Value> {
+        match self {
+            Each::Slice(elements) => elements.next(),
+            Each::Other(elements) => elements.next(),
+        }
     }
 }

@@ -155,7 +155,11 @@ impl Program {
         host: &mut impl Host,
     ) -> Completion {
         let CompiledRule { routine, guard, .. } = &self.rules[rule];
-        match guard.as_ref().map_or(Ok(false), |guard| guard.passes(host)) {
+        let passes = match guard {
+            Some(guard) => guard.passes(host),
+            None => Ok(false),
+        };
+        match passes {
             Ok(false) => Machine::new(self, Some(host), self.limits.steps).run(routine, arguments),
             passed => Completion { value: passed.map(Value::bool), fault: None },
         }
@@ -213,6 +217,12 @@ impl Program {
     #[inline]
     pub fn is_per_element(&self, rule: RuleId) -> bool {
         self.rules[rule].is_per_element
+    }
+
+    /// Whether the rule gives each element itself, and so needs no memo.
+    #[inline]
+    pub fn is_element_itself(&self, rule: RuleId) -> bool {
+        matches!(self.grammar.rules[rule].body.expr, Expr::Element) && self.bottom(rule).is_none()
     }
 
     #[inline]

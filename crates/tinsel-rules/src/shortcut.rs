@@ -11,6 +11,7 @@ pub(crate) enum Read {
     Field(RuleId, u32),
     /// Of a child that occurs once.
     Child(ChildId, AttributeId),
+    Own(AttributeId),
 }
 
 impl Read {
@@ -20,6 +21,7 @@ impl Read {
             Read::Local(rule) => host.read_local(rule),
             Read::Field(rule, index) => host.read_field(rule, index as usize),
             Read::Child(child, attribute) => host.read_only_child(child, attribute),
+            Read::Own(attribute) => host.read_own(attribute),
         }
     }
 }

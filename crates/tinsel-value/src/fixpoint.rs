@@ -21,8 +21,12 @@ use std::hash::Hash;
 use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
+use smallvec::SmallVec;
 
 use crate::{Fault, Limits, Value};
+
+/// Most occurrences have no more readers than this, and need neither an allocation nor a hash for them.
+const FEW_READERS: usize = 4;
 
 /// Why an occurrence has no value.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -42,7 +46,7 @@ pub struct Outcome<K> {
 pub struct Iteration<K> {
     ids: FxHashMap<K, usize>,
     occurrences: Vec<Occurrence<K>>,
-    /// Each pair of a read occurrence and its reader.
+    /// The pairs of a read occurrence and its reader, beyond the first [`FEW_READERS`] of each.
     edges: FxHashSet<(usize, usize)>,
     /// The depth-first search: the occurrences that have not finished a run, the next one last.
     stack: Vec<usize>,
@@ -59,7 +63,7 @@ struct Occurrence<K> {
     key: K,
     bottom: Option<Value>,
     outcome: Outcome<K>,
-    readers: Vec<usize>,
+    readers: SmallVec<[usize; FEW_READERS]>,
     changes: u32,
     /// How many occurrences lie on the path by which it was found.
     depth: u32,
@@ -118,7 +122,10 @@ impl<K: Clone + Eq + Hash> Iteration<K> {
         if occurrence.progress == Progress::Found {
             self.missed.push(id);
         }
-        if self.edges.insert((id, self.current)) {
+        let readers = &occurrence.readers;
+        if !readers.iter().take(FEW_READERS).any(|reader| *reader == self.current)
+            && (readers.len() < FEW_READERS || self.edges.insert((id, self.current)))
+        {
             occurrence.readers.push(self.current);
         }
         &occurrence.outcome
@@ -146,9 +153,7 @@ impl<K: Clone + Eq + Hash> Iteration<K> {
             occurrence.progress = Progress::Finished(self.finished);
             self.finished += 1;
         }
-        if let (Err(Blocked::On(_)), Some(bottom)) = (&outcome.value, &occurrence.bottom) {
-            outcome = Outcome { value: Ok(bottom.clone()), fault: None };
-        }
+        outcome = outcome.or_bottom(occurrence.bottom.as_ref());
         // A failure makes the cycle's values unknown, and on those the rule fails no more.
         if outcome.value == Ok(Value::Unknown) && outcome.value == occurrence.outcome.value {
             outcome.fault = occurrence.outcome.fault.clone().or(outcome.fault);
@@ -182,7 +187,7 @@ impl<K: Clone + Eq + Hash> Iteration<K> {
             (Outcome { value: start, fault: None }, Progress::Found)
         };
         self.ids.insert(key.clone(), id);
-        let (bottom, readers) = (bottom.cloned(), Vec::new());
+        let (bottom, readers) = (bottom.cloned(), SmallVec::new());
         self.occurrences.push(Occurrence {
             key,
             bottom,
@@ -198,4 +203,14 @@ impl<K: Clone + Eq + Hash> Iteration<K> {
 
 impl<K> Outcome<K> {
     const DIVERGED: Outcome<K> = Outcome { value: Err(Blocked::Diverged), fault: None };
+
+    /// A circular occurrence that waits on another has its bottom.
+    pub fn or_bottom(self, bottom: Option<&Value>) -> Outcome<K> {
+        match (&self.value, bottom) {
+            (Err(Blocked::On(_)), Some(bottom)) => {
+                Outcome { value: Ok(bottom.clone()), fault: None }
+            }
+            _ => self,
+        }
+    }
 }

@@ -30,7 +30,7 @@ pub use self::external::External;
 pub use self::fingerprint::Fingerprints;
 pub use self::number::Exact;
 pub use self::object::Items;
-use self::object::{Body, Head, Object, mix};
+use self::object::{Body, Head, Object, Shared, Slots, mix};
 pub use self::term::{Term, TermPart, Token};
 pub use self::text::Text;
 pub use self::view::View;
@@ -66,9 +66,9 @@ pub enum Value {
     #[doc(hidden)]
     SomeVariant(u64),
     #[doc(hidden)]
-    Object(Arc<Object>),
+    Object(Shared),
     #[doc(hidden)]
-    SomeObject(Arc<Object>),
+    SomeObject(Shared),
 }
 
 /// What a part counts toward [`Value::size`], besides its content.
@@ -90,7 +90,7 @@ impl Value {
             Value::Node(node) => Value::SomeNode(node),
             Value::Variant(tag) => Value::SomeVariant(tag),
             Value::Object(object) => Value::SomeObject(object),
-            other => Object::record(Head::Some, Items::from_iter([other])),
+            other => Object::record(Head::Some, Slots::One([other])),
         }
     }
 
@@ -100,11 +100,11 @@ impl Value {
     }
 
     pub fn tuple(fields: impl IntoIterator<Item = Value>) -> Value {
-        Object::record(Head::Tuple, fields.into_iter().collect())
+        Object::record(Head::Tuple, Items::from_iter(fields))
     }
 
     pub fn pair(first: Value, second: Value) -> Value {
-        Object::record(Head::Tuple, Items::from_buf([first, second]))
+        Object::record(Head::Tuple, Slots::Two([first, second]))
     }
 
     /// A value of an `enum`, or of a `struct`, whose only variant is the first.
@@ -134,7 +134,7 @@ impl Value {
     pub fn is_partial(&self) -> bool {
         match self {
             Value::Unknown => true,
-            Value::Object(object) | Value::SomeObject(object) => object.partial,
+            Value::Object(object) | Value::SomeObject(object) => object.is_partial(),
             _ => false,
         }
     }
@@ -223,12 +223,14 @@ impl Value {
     #[inline]
     pub fn len(&self) -> usize {
         match self {
+            Value::Short(_) if self.is_short_ascii() => self.byte_len(),
             Value::Short(_) => self.text().chars().count(),
-            Value::Object(object) => object.len as usize,
+            Value::Object(object) => object.len() as usize,
             _ => 0,
         }
     }
 
+    #[inline]
     pub fn is_empty(&self) -> bool {
         self.len() == 0
     }
@@ -290,7 +292,7 @@ impl Value {
             | Value::Short(word)
             | Value::Variant(word)
             | Value::SomeVariant(word) => *word,
-            Value::Object(object) | Value::SomeObject(object) => Arc::as_ptr(object) as u64,
+            Value::Object(object) | Value::SomeObject(object) => Shared::as_ptr(object) as u64,
             _ => 0,
         }
     }

@@ -150,17 +150,17 @@ impl Batch {
         start: impl FnOnce(&Once<'_>, &[Input]),
     ) -> Batch {
         let compiled = language.compiled();
-        let mut tree = tinsel_once::Tree::new(Arc::clone(&compiled.program), detail);
+        let mut tree = tinsel_once::Tree::new(Arc::clone(language.tables(detail)));
         let members = sources.len();
         let inputs = sources.into_iter().chain(libraries.sources.iter().cloned()).map(|source| {
-            let root = tree.add(&compiled.parser, source.path(), source.text().to_owned());
+            let root = tree.add(&compiled.parser, source.path(), source.text());
             Input::new(source, tree.errors(root).to_vec(), root)
         });
         let inputs: Vec<_> = inputs.collect();
         inputs[members..].iter().for_each(|library| tree.set_library(library.root));
         libraries.links.iter().for_each(|(path, target)| tree.link(path, target));
         let evaluator = Evaluator::new(Owner::new(language), |owner| {
-            let once = Once::new(owner.language.program(), tree).with_externs(&*owner.externs);
+            let once = Once::new(owner.language.tables(detail), tree).with_externs(&*owner.externs);
             start(&once, &inputs[..members]);
             Box::new(once)
         });

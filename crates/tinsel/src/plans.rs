@@ -1,14 +1,17 @@
 //! What each strategy works out from a grammar, once for a language.
 
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 
 use tinsel_analysis::Reason;
+use tinsel_once::{Detail, Tables};
 use tinsel_textbook::{Online, Schedule};
 
 use crate::{Error, Language, Strategy};
 
 #[derive(Default)]
 pub(crate) struct Plans {
+    lean: OnceLock<Arc<Tables>>,
+    full: OnceLock<Arc<Tables>>,
     topological: OnceLock<Result<Plan, Reason>>,
     passes: OnceLock<Result<Plan, Reason>>,
     visits: OnceLock<Result<Plan, Reason>>,
@@ -23,6 +26,15 @@ pub(crate) enum Plan {
 }
 
 impl Language {
+    /// Those of the one-shot evaluator.
+    pub(crate) fn tables(&self, detail: Detail) -> &Arc<Tables> {
+        let tables = match detail {
+            Detail::Lean => &self.plans().lean,
+            Detail::Full => &self.plans().full,
+        };
+        tables.get_or_init(|| Arc::new(Tables::new(Arc::clone(&self.compiled().program), detail)))
+    }
+
     pub(crate) fn plan(&self, strategy: Strategy) -> Result<&Plan, Error> {
         let (plans, grammar, program) = (self.plans(), self.grammar(), self.program());
         let plan = match strategy {

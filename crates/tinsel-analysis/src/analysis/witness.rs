@@ -7,7 +7,7 @@
 use std::sync::Arc;
 
 use tinsel_grammar::{SymbolId, TokenId};
-use tinsel_once::{Detail, Once, Tree};
+use tinsel_once::{Detail, Once, Tables, Tree};
 use tinsel_rules::Program;
 use tinsel_syntax::Parser;
 use tinsel_syntax::spec::Item;
@@ -32,7 +32,7 @@ pub(super) enum Witnessed {
 
 pub(super) struct Search<'a> {
     names: Names<'a>,
-    program: &'a Arc<Program>,
+    tables: Arc<Tables>,
     parser: &'a Parser,
     samples: Samples<'a>,
     /// The shortest sentence of each symbol.
@@ -51,7 +51,8 @@ impl<'a> Search<'a> {
         let nothing = names.plain.symbols.iter().map(|_| None).collect();
         let shortest = shorten(names.plain, nothing, |it, known| sentence(it, &it.shape, known));
         let samples = Samples::new(&names.grammar.syntax, parser);
-        Search { names, program, parser, samples, shortest }
+        let tables = Arc::new(Tables::new(program.clone(), Detail::Full));
+        Search { names, tables, parser, samples, shortest }
     }
 
     pub(super) fn run(&self, cycles: &[Cyclic]) -> Witnessed {
@@ -73,12 +74,12 @@ impl<'a> Search<'a> {
     }
 
     fn cycle_in(&self, text: &str) -> Option<Vec<Note>> {
-        let mut tree = Tree::new(self.program.clone(), Detail::Full);
+        let mut tree = Tree::new(self.tables.clone());
         let root = tree.add(self.parser, "", text.to_owned());
         if !tree.errors(root).is_empty() {
             return None;
         }
-        let derivation = Derivation::new(self.names.plain, &Once::new(self.program, tree), root);
+        let derivation = Derivation::new(self.names.plain, &Once::new(&self.tables, tree), root);
         let cycle = derivation.graph().cycle()?;
         let step = |ends: &[usize]| {
             let (node, to) = derivation.definition(ends[1])?;

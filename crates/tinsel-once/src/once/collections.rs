@@ -3,7 +3,7 @@
 
 use tinsel_grammar::AttributeId;
 use tinsel_rules::meaning::{self, Collector, Contribution, Scope, read_all};
-use tinsel_rules::{Eval, Value};
+use tinsel_rules::{Eval, NodeRef, Value};
 
 use super::State;
 use super::memo::Kind;
@@ -19,12 +19,14 @@ pub(super) struct Contributors {
 }
 
 impl State<'_> {
-    #[inline(never)]
     pub(super) fn collection(&mut self, node: NodeId, attribute: AttributeId) -> Eval {
         let collector = Collector::new(self.grammar, attribute);
         let heard = |this: &mut Self, scope, kind| {
-            let own = this.hashed(scope, kind, &[])?.get(&Value::Node(node.into())).cloned();
-            Ok(own.unwrap_or_else(|| collector.empty()))
+            let gathered = this.hashed(scope, kind, &[])?;
+            let all = gathered.as_opaque::<Vec<Contribution>>().map_or(&[][..], Vec::as_slice);
+            let target = NodeRef::from(node);
+            let own = &all[all.partition_point(|it| it.target.0 < target.0)..];
+            Ok(collector.collect(&own[..own.iter().take_while(|it| it.target == target).count()]))
         };
         match meaning::scope(self, node, attribute) {
             Scope::Subtree(scope) => heard(self, scope, Kind::Gather(attribute)),
@@ -36,10 +38,33 @@ impl State<'_> {
         }
     }
 
-    /// A map from each target to what these subtrees contribute to its collection.
-    pub(super) fn gather(&mut self, roots: &[NodeId], attribute: AttributeId) -> Eval {
+    /// The value of a contribution rule that has ended, and gave the contributions from `first` on.
+    ///
+    /// That is where they are in [`State::given`], so it takes no allocation. An iteration must see
+    /// whether they have changed, so there it is an opaque `Vec` of them.
+    #[inline]
+    pub(super) fn take_contributions(&mut self, first: usize) -> Value {
+        let (start, new) = (self.given.len() as i64, self.contributions.drain(first..));
+        if self.frame.is_iterated {
+            return Value::opaque(Vec::from_iter(new));
+        }
+        self.given.extend(new);
+        Value::Int(start << u32::BITS | self.given.len() as i64)
+    }
+
+    fn contributions_in<'v>(&'v self, value: &'v Value) -> &'v [Contribution] {
+        match *value {
+            Value::Int(range) => &self.given[(range >> u32::BITS) as usize..range as u32 as usize],
+            _ => value.as_opaque::<Vec<Contribution>>().map_or(&[], Vec::as_slice),
+        }
+    }
+
+    /// What a subtree contributes to a collection, or else all the members do: an opaque `Vec` that
+    /// is sorted by target, and for each target in document order.
+    pub(super) fn gather(&mut self, scope: Option<NodeId>, attribute: AttributeId) -> Eval {
         let program = self.program;
-        let (mut subtrees, mut sources) = (roots.to_vec(), Vec::new());
+        let (mut subtrees, mut sources) =
+            (scope.map_or_else(|| self.tree.roots(), |scope| vec![scope]), Vec::new());
         while !subtrees.is_empty() {
             let mut builders = Vec::new();
             for node in self.contributors_in(&subtrees, attribute) {
@@ -53,15 +78,20 @@ impl State<'_> {
             subtrees = tops.iter().filter_map(Value::as_node).map(NodeId::from).collect();
         }
         sources.sort_by(|a, b| self.tree.compare(a.0, b.0));
-        let given = read_all(self, sources, |this, (node, rule)| this.rule(node, rule))?;
-        let mut all: Vec<_> =
-            given.iter().filter_map(Value::as_opaque::<Vec<Contribution>>).flatten().collect();
-        all.sort_by_key(|contribution| contribution.target.0);
-        let collector = Collector::new(self.grammar, attribute);
-        let groups = all
-            .chunk_by(|a, b| a.target == b.target)
-            .map(|group| (Value::Node(group[0].target), collector.collect(group.iter().copied())));
-        Ok(Value::map(groups))
+        let values = read_all(self, sources, |this, (node, rule)| this.rule(node, rule))?;
+        // A target outside the subtree has another scope. Built ones are not worth telling apart.
+        let is_heard = |it: &&Contribution| {
+            self.tree.has_built_nodes()
+                || scope.is_none_or(|scope| self.tree.spans(scope, it.target.into()))
+        };
+        let all = values.iter().flat_map(|value| self.contributions_in(value)).filter(is_heard);
+        let mut all: Vec<(u32, u32, &Contribution)> =
+            all.zip(0..).map(|(it, place)| (NodeId::from(it.target).0, place, it)).collect();
+        if all.is_empty() {
+            return Ok(Value::None);
+        }
+        all.sort_unstable_by_key(|&(target, place, _)| (target, place));
+        Ok(Value::opaque(Vec::from_iter(all.into_iter().map(|(.., it)| it.clone()))))
     }
 
     fn contributors_in(&mut self, subtrees: &[NodeId], attribute: AttributeId) -> Vec<NodeId> {

@@ -5,6 +5,11 @@
 //! suspended then runs them again from the inside out. A task that runs again cannot be suspended
 //! itself, so none runs more than twice, and a chain of a million links takes no more native stack
 //! than a short one. Suspended tasks count as running, so cycles are found as by plain recursion.
+//!
+//! The occurrences of a circular attribute start out as any others, since most lie on no cycle. Only
+//! when one is read while it runs does an [`Iteration`] start, from that one. It finds the least
+//! fixed point of all that it reaches, the running ones too, and stores it. Those then end with
+//! what is stored.
 
 use std::mem;
 use std::sync::Arc;
@@ -23,13 +28,16 @@ use crate::tree::NodeId;
 
 /// How many tasks run inside each other before they are suspended.
 const MAX_DEPTH: u16 = 50 * GUARD_INTERVAL;
+/// Deeper than this, an occurrence of a circular attribute starts an iteration, which needs no stack
+/// and knows when arguments grow without end.
+const MAX_PLAIN_DEPTH: u16 = MAX_DEPTH - GUARD_INTERVAL;
 /// The depth and the native stack are checked at least at the multiples of this.
 const GUARD_INTERVAL: u16 = 8;
 
 impl<'a> State<'a> {
     #[inline(never)]
     pub(super) fn demand(&mut self, task: Task) -> Eval {
-        match &self.memo.cells[task.cell as usize] {
+        match self.memo.cell(task.cell) {
             Cell::Empty => self.start(task),
             _ => self.recall(task),
         }
@@ -40,7 +48,7 @@ impl<'a> State<'a> {
     pub(super) fn demand_rule(&mut self, node: NodeId, rule: RuleId, cell: u32) -> Eval {
         let task = move || Task { node, kind: Kind::Rule(rule), cell, arguments: Arguments::None };
         let depth = self.frame.depth + 1;
-        let is_fresh = matches!(self.memo.cells[cell as usize], Cell::Empty);
+        let is_fresh = matches!(self.memo.cell(cell), Cell::Empty);
         if !is_fresh
             || !self.routes.is_ordinary[rule]
             || depth.is_multiple_of(GUARD_INTERVAL)
@@ -66,10 +74,13 @@ impl<'a> State<'a> {
     /// Reads a task that has started.
     #[inline(never)]
     fn recall(&mut self, task: Task) -> Eval {
-        match &self.memo.cells[task.cell as usize] {
+        match self.memo.cell(task.cell) {
             Cell::Done(value) => Ok(value.clone()),
             Cell::Troubled(outcome) => self.receive(task, (**outcome).clone()),
-            Cell::Empty | Cell::Running => self.block(Blocked::On(task)),
+            Cell::Empty | Cell::Running => match self.component(&task) {
+                Some(component) => self.read_iterated(component, task),
+                None => self.block(Blocked::On(task)),
+            },
         }
     }
 
@@ -94,7 +105,10 @@ impl<'a> State<'a> {
 
     #[inline(always)]
     fn start(&mut self, task: Task) -> Eval {
-        if let Some(component) = self.component(&task) {
+        if let Some(component) = self.component(&task)
+            && (self.frame.depth >= MAX_PLAIN_DEPTH
+                || self.iteration.as_ref().is_some_and(|(current, _)| *current == component))
+        {
             return self.read_iterated(component, task);
         }
         self.memo.advance(task.cell, Cell::Running);
@@ -104,7 +118,7 @@ impl<'a> State<'a> {
             return Err(Stuck);
         }
         let (value, fault) = self.perform(&task, Frame::at(self.frame.depth + 1));
-        if let (Ok(value), None) = (&value, &fault) {
+        if let (Ok(value), None, Cell::Running) = (&value, &fault, self.memo.cell(task.cell)) {
             self.calls -= task.calls();
             self.memo.advance(task.cell, Cell::Done(value.clone()));
         } else {
@@ -128,7 +142,10 @@ impl<'a> State<'a> {
     fn conclude(&mut self, task: Task, result: Performed) {
         if self.suspended.is_empty() {
             self.calls -= task.calls();
-            self.memo.store(task.cell, self.outcome(result));
+            if let Cell::Running = self.memo.cell(task.cell) {
+                let bottom = task.rule().and_then(|rule| self.program.bottom(rule));
+                self.memo.store(task.cell, self.outcome(result).or_bottom(bottom));
+            }
         } else {
             self.suspended.push(task);
         }
@@ -158,7 +175,11 @@ impl<'a> State<'a> {
     fn component(&self, task: &Task) -> Option<ComponentId> {
         match task.kind {
             Kind::Rule(rule) | Kind::Element(rule) => self.program.component(rule),
-            Kind::Link(_, attribute)
+            Kind::Link(thread) => match self.grammar.rules[thread].target {
+                Target::Thread(_, attribute) => self.program.attribute_component(attribute),
+                _ => unreachable!("a link is of a thread rule"),
+            },
+            Kind::Collection(attribute)
             | Kind::Relay(attribute)
             | Kind::List(_, attribute)
             | Kind::Gather(attribute)
@@ -199,19 +220,26 @@ impl<'a> State<'a> {
         let outer = mem::replace(&mut self.frame, frame);
         let (node, arguments) = (task.node, task.arguments.as_slice());
         let parent = |this: &Self| this.tree.parent(node).expect("an element has a parent");
-        let value = with_stack(|| match task.kind {
+        let is_guarded = self.frame.depth % GUARD_INTERVAL <= 1;
+        let mut perform = || match task.kind {
             Kind::Rule(rule) => self.run(node, rule, None, arguments),
             Kind::Element(rule) => self.run(parent(self), rule, Some(node), arguments),
-            Kind::Link(thread, _) => meaning::chain_end(self, parent(self), thread, Some(node)).1,
+            Kind::Collection(attribute) => self.collection(node, attribute),
+            Kind::Link(thread) => meaning::chain_end(self, parent(self), thread, Some(node)).1,
             Kind::Relay(attribute) => self.attribute(node, attribute, arguments),
             Kind::List(child, attribute) => {
                 meaning::list(self, node, child, Aspect::Attribute(attribute, arguments))
             }
             Kind::References(child) => meaning::list(self, node, child, Aspect::Reference),
             Kind::Texts(child) => meaning::list(self, node, child, Aspect::Text),
-            Kind::Gather(attribute) => self.gather(&[task.node], attribute),
-            Kind::GatherAll(attribute) => self.gather(&self.tree.roots(), attribute),
-        });
+            Kind::Gather(attribute) => self.gather(Some(node), attribute),
+            Kind::GatherAll(attribute) => self.gather(None, attribute),
+        };
+        let value = if is_guarded {
+            with_stack(&mut perform as &mut dyn FnMut() -> Eval)
+        } else {
+            perform()
+        };
         (value, mem::replace(&mut self.frame, outer).fault.take())
     }
 
@@ -246,15 +274,6 @@ impl<'a> State<'a> {
         value
     }
 
-    /// The value of a contribution rule: an opaque `Vec` of what it gave, if anything.
-    #[inline(never)]
-    fn take_contributions(&mut self, first: usize) -> Value {
-        if self.contributions.len() == first {
-            return Value::None;
-        }
-        Value::opaque(Vec::from_iter(self.contributions.drain(first..)))
-    }
-
     #[cold]
     fn observe(&mut self, computed: Computed) {
         if let Some(observer) = &mut self.observer
@@ -264,7 +283,7 @@ impl<'a> State<'a> {
         }
     }
 
-    #[inline(never)]
+    #[inline]
     fn excess_of_calls(&self) -> Option<String> {
         let limits = self.program.limits();
         if self.calls > limits.depth { Some(limits.too_deep()) } else { self.crowding() }
@@ -286,8 +305,8 @@ impl<'a> State<'a> {
         if let Some(failure) = meaning::refuse_graft(limits, nesting, || self.crowding()) {
             return self.exceed(node, rule, failure);
         }
-        let top = self.tree.graft(node, child, term);
-        self.memo.grow(&self.routes, &self.tree);
+        let top = Arc::make_mut(&mut self.tree).graft(node, child, term);
+        self.memo.grow(&self.tree);
         self.grafts.insert(key, top);
         Ok(Value::Node(top.into()))
     }

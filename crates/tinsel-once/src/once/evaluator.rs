@@ -73,7 +73,7 @@ impl<'a> Tree<'a> for State<'a> {
     }
 
     fn all_elements(&mut self, node: NodeId) -> Vec<(ChildId, Element<NodeId, Part>)> {
-        self.tree.parts(node).iter().map(|part| (part.child(), element(*part))).collect()
+        self.tree.parts(node).map(|part| (part.child(), element(part))).collect()
     }
 
     #[inline]
@@ -87,9 +87,12 @@ impl<'a> Tree<'a> for State<'a> {
     }
 
     fn index(&mut self, element: NodeId) -> usize {
-        if !self.indices.contains_key(&element)
-            && let Some((parent, child)) = self.parent(element)
-        {
+        let Some((parent, child)) = self.parent(element) else { return 0 };
+        if self.tree.section(parent, child).len() <= LONG_LIST {
+            let mut elements = self.tree.elements(parent, child);
+            return elements.position(|part| part.node() == Some(element)).unwrap_or(0);
+        }
+        if !self.indices.contains_key(&element) {
             let parts = self.tree.elements(parent, child).zip(0..);
             self.indices.extend(parts.filter_map(|(part, index)| Some((part.node()?, index))));
         }
@@ -171,12 +174,14 @@ impl<'a> Evaluator<'a> for State<'a> {
 
     #[inline]
     fn lookup(&mut self, table: Occurrence<NodeId>, key: &Value) -> Eval {
-        if let Occurrence::Attribute(node, attribute) = table
-            && let Some(table) = self.peek(self.locate(node, self.route(node, attribute)))
-        {
-            return Ok(table.lookup(key));
+        let Occurrence::Attribute(node, attribute) = table else {
+            return Ok(self.read(table)?.lookup(key));
+        };
+        let location = self.locate(node, self.route(node, attribute));
+        match self.peek(location) {
+            Some(table) => Ok(table.lookup(key)),
+            None => Ok(self.compute(location, &[])?.lookup(key)),
         }
-        Ok(self.read(table)?.lookup(key))
     }
 
     #[inline(never)]

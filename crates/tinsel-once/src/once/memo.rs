@@ -1,23 +1,39 @@
 //! What is computed, and where its outcome is kept.
 //!
-//! Each node has a row of cells, for the tasks to which [`Routes`] gives a column. The other
+//! Each node has a row of cells, for the tasks to which the routes give a column. The other
 //! tasks find their cells through a hash table.
+
+use std::hash::{Hash, Hasher};
 
 use rustc_hash::FxHashMap;
 use tinsel_grammar::{AttributeId, ChildId, RuleId};
 use tinsel_rules::Value;
 use tinsel_rules::fixpoint::Outcome;
-use typed_index_collections::TiVec;
 
-use super::routes::{Routes, Site};
 use crate::tree::{NodeId, Tree};
 
-#[derive(Clone, PartialEq, Eq, Hash)]
+#[derive(Clone)]
 pub(super) struct Task {
     pub(super) node: NodeId,
     pub(super) kind: Kind,
     pub(super) cell: u32,
     pub(super) arguments: Arguments,
+}
+
+// A cell belongs to one task.
+
+impl PartialEq for Task {
+    fn eq(&self, other: &Task) -> bool {
+        self.cell == other.cell
+    }
+}
+
+impl Eq for Task {}
+
+impl Hash for Task {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        self.cell.hash(state);
+    }
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -26,8 +42,10 @@ pub(super) enum Kind {
     Rule(RuleId),
     /// A rule of the parent's production that differs for each element, the node being one.
     Element(RuleId),
-    /// What enters the node, an element of the run of this thread rule of its parent.
-    Link(RuleId, AttributeId),
+    /// What enters the node, an element of the thread of this rule of its parent.
+    Link(RuleId),
+    /// A collection of the node.
+    Collection(AttributeId),
     /// An attribute of the node that is a copy, kept so that no later search goes all the way again.
     Relay(AttributeId),
     /// An attribute of all the elements of a long list, which each of them may read.
@@ -78,53 +96,45 @@ pub(super) enum Cell {
 }
 
 pub(super) struct Memo {
-    pub(super) cells: Vec<Cell>,
+    /// The rows.
+    cells: Vec<Cell>,
     pub(super) parsed_nodes: usize,
-    pub(super) rows: TiVec<NodeId, Row>,
-    hashed: FxHashMap<(NodeId, Kind, Arguments), u32>,
+    /// The arguments are one value, or unknown if the kind takes none.
+    hashed: FxHashMap<(NodeId, Kind, Value), u32>,
+    /// The cells of the hashed tasks. Their numbers start at [`HASHED`].
+    extra: Vec<Cell>,
 }
 
-#[derive(Clone, Copy)]
-pub(super) struct Row {
-    pub(super) first_cell: u32,
-    /// The highest node, at or above this one, from which it inherits everything unchanged.
-    pub(super) heir: NodeId,
-    /// Where the heir stands.
-    pub(super) site: Site,
-}
+/// The bit that marks the number of a cell outside the rows.
+const HASHED: u32 = 1 << 31;
 
 impl Memo {
-    pub(super) fn new(routes: &Routes, tree: &Tree) -> Memo {
-        let mut memo = Memo {
-            cells: Vec::new(),
-            parsed_nodes: tree.len(),
-            rows: TiVec::new(),
-            hashed: FxHashMap::default(),
-        };
-        memo.grow(routes, tree);
+    pub(super) fn new(tree: &Tree) -> Memo {
+        let (hashed, extra) = Default::default();
+        let mut memo = Memo { cells: Vec::new(), parsed_nodes: tree.len(), hashed, extra };
+        memo.grow(tree);
         memo
     }
 
     /// Gives a row to each node that has none.
-    pub(super) fn grow(&mut self, routes: &Routes, tree: &Tree) {
-        let (new, mut cells) =
-            ((self.rows.len()..tree.len()).map(NodeId::from), self.cells.len() as u32);
-        self.rows.extend(new.clone().map(|node| {
-            let first_cell = cells;
-            cells += routes.widths[tree.node(node).production];
-            Row { first_cell, heir: node, site: routes.root }
-        }));
-        // With room for hashed tasks, since growing would copy.
-        self.cells.reserve(2 * (cells as usize - self.cells.len()));
-        self.cells.resize_with(cells as usize, || Cell::Empty);
-        for node in new.rev() {
-            let Some(parent) = tree.parent(node) else { continue };
-            let above = self.rows[parent];
-            let row = &mut self.rows[node];
-            match routes.sites[tree.node(parent).production][tree.node(node).child] {
-                Some(site) => row.site = site,
-                None => (row.heir, row.site) = (above.heir, above.site),
-            }
+    pub(super) fn grow(&mut self, tree: &Tree) {
+        assert!(tree.cells < HASHED, "the rows have run into the hashed cells");
+        self.cells.resize_with(tree.cells as usize, || Cell::Empty);
+    }
+
+    #[inline(always)]
+    pub(super) fn cell(&self, cell: u32) -> &Cell {
+        match self.cells.get(cell as usize) {
+            Some(in_row) => in_row,
+            None => &self.extra[(cell - HASHED) as usize],
+        }
+    }
+
+    #[inline(always)]
+    fn cell_mut(&mut self, cell: u32) -> &mut Cell {
+        match self.cells.get_mut(cell as usize) {
+            Some(in_row) => in_row,
+            None => &mut self.extra[(cell - HASHED) as usize],
         }
     }
 
@@ -133,11 +143,16 @@ impl Memo {
         self.hashed.len()
     }
 
+    #[inline]
     pub(super) fn hashed_task(&mut self, node: NodeId, kind: Kind, arguments: &[Value]) -> Task {
         let arguments = Arguments::new(arguments);
-        let cell = *self.hashed.entry((node, kind, arguments.clone())).or_insert_with(|| {
-            self.cells.push(Cell::Empty);
-            self.cells.len() as u32 - 1
+        let packed = match &arguments {
+            Arguments::None => Value::Unknown,
+            Arguments::One(value) | Arguments::Several(value) => value.clone(),
+        };
+        let cell = *self.hashed.entry((node, kind, packed)).or_insert_with(|| {
+            self.extra.push(Cell::Empty);
+            HASHED + self.extra.len() as u32 - 1
         });
         Task { node, kind, cell, arguments }
     }
@@ -145,11 +160,11 @@ impl Memo {
     /// Fills a cell that is empty or running. Not looking for something to drop saves a stall.
     #[inline(always)]
     pub(super) fn advance(&mut self, cell: u32, state: Cell) {
-        std::mem::forget(std::mem::replace(&mut self.cells[cell as usize], state));
+        std::mem::forget(std::mem::replace(self.cell_mut(cell), state));
     }
 
     pub(super) fn store(&mut self, cell: u32, outcome: Outcome<Task>) {
-        self.cells[cell as usize] = match outcome {
+        *self.cell_mut(cell) = match outcome {
             Outcome { value: Ok(value), fault: None } => Cell::Done(value),
             troubled => Cell::Troubled(Box::new(troubled)),
         };

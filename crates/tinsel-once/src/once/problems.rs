@@ -7,13 +7,20 @@ use tinsel_rules::{NodeRef, Problem, Shape};
 use typed_index_collections::TiVec;
 
 use super::memo::{Arguments, Cell, Kind, Task};
-use super::routes::Route;
 use super::{Frame, State};
+use crate::routes::Route;
 use crate::tree::{NodeId, Part};
 
 /// This many nodes are grouped by production, so that each rule runs many times in a row and the
 /// processor predicts its branches. They still fit in the cache.
 const BATCH: usize = 1024;
+
+/// The nodes of one batch that have something to run. It is kept for its allocations.
+#[derive(Default)]
+pub(super) struct Batches {
+    /// `None` for a production without conditions, forced rules or built children.
+    of_production: TiVec<ProductionId, Option<Vec<NodeId>>>,
+}
 
 #[derive(Default)]
 pub(super) struct Found {
@@ -27,23 +34,33 @@ impl State<'_> {
         for rule in program.forced_at_root() {
             self.force(root, *rule, &mut found);
         }
-        let mut groups: TiVec<ProductionId, Vec<NodeId>> =
-            vec![Vec::new(); self.grammar.productions.len()].into();
+        let mut groups = std::mem::take(&mut self.batches.of_production);
+        if groups.is_empty() {
+            let rules = |it| [program.conditions(it), program.forced(it), program.trees(it)];
+            let group = |it| rules(it).iter().any(|rules| !rules.is_empty()).then(Vec::new);
+            groups = self.grammar.productions.keys().map(group).collect();
+        }
         let (mut subtrees, mut present) = (vec![root], Vec::new());
         while let Some(subtree) = subtrees.pop() {
-            let mut nodes = self.tree.counted(subtree).flatten().map(NodeId).peekable();
-            while nodes.peek().is_some() {
-                for node in nodes.by_ref().take(BATCH) {
-                    let production = self.tree.node(node).production;
-                    present.extend(groups[production].is_empty().then_some(production));
-                    groups[production].push(node);
-                }
-                for production in present.drain(..) {
-                    self.visit(production, &groups[production], &mut subtrees, &mut found);
-                    groups[production].clear();
+            for range in self.tree.counted(subtree) {
+                for start in range.clone().step_by(BATCH) {
+                    for node in (start..range.end).take(BATCH).map(NodeId) {
+                        let production = self.tree.node(node).production;
+                        let Some(group) = &mut groups[production] else { continue };
+                        if group.is_empty() {
+                            present.push(production);
+                        }
+                        group.push(node);
+                    }
+                    for production in present.drain(..) {
+                        let Some(group) = &mut groups[production] else { continue };
+                        self.visit(production, group, &mut subtrees, &mut found);
+                        group.clear();
+                    }
                 }
             }
         }
+        self.batches.of_production = groups;
         found.problems
     }
 
@@ -100,7 +117,7 @@ impl State<'_> {
             }
             (&Target::Inherited(child, _), _) if !self.is_present(node, child) => return,
             (_, Route::Column(_, column)) => {
-                let cell = self.memo.rows[node].first_cell + column;
+                let cell = self.tree.node(node).first_cell + u32::from(column);
                 Task { node, kind: Kind::Rule(rule), cell, arguments: Arguments::None }
             }
             _ => self.memo.hashed_task(node, Kind::Rule(rule), &[]),
@@ -114,9 +131,9 @@ impl State<'_> {
     }
 
     fn force_task(&mut self, node: NodeId, rule: RuleId, task: Task, found: &mut Found) {
-        let cell = task.cell as usize;
+        let cell = task.cell;
         _ = self.demand(task);
-        if let Cell::Troubled(outcome) = &self.memo.cells[cell] {
+        if let Cell::Troubled(outcome) = self.memo.cell(cell) {
             self.explain(node, rule, (**outcome).clone(), found);
         }
     }
@@ -133,7 +150,7 @@ impl State<'_> {
 
     /// The cycle that a task waits on, unless it was found before.
     fn trace(&self, task: Task, cycles: &mut CycleTracer<Task>) -> Option<Vec<(NodeRef, RuleId)>> {
-        let cycle = cycles.trace(task, |task| match &self.memo.cells[task.cell as usize] {
+        let cycle = cycles.trace(task, |task| match self.memo.cell(task.cell) {
             Cell::Troubled(outcome) if let Err(Blocked::On(next)) = &outcome.value => {
                 Some(next.clone())
             }

@@ -5,16 +5,17 @@ use tinsel_rules::{Eval, Value};
 
 use super::State;
 use super::memo::{Arguments, Cell, Kind, Task};
-use super::routes::Route;
-use crate::tree::NodeId;
+use crate::routes::Route;
+use crate::tree::{Node, NodeId};
 
 /// A search that has followed this many copies stops at the next landing, which keeps its result.
 /// Without that, each node of a deep tree would search all the way up.
 const LONG_SEARCH: u32 = 16;
 
-/// One node in 16, by a hash that no regular shape of tree defeats.
+/// One node in [`LONG_SEARCH`], by a hash that no regular shape of tree defeats.
 fn is_landing(node: NodeId) -> bool {
-    node.0.wrapping_mul(0x9e37_79b9) >> 28 == 0
+    const GOLDEN_RATIO: u32 = 0x9e37_79b9;
+    node.0.wrapping_mul(GOLDEN_RATIO) <= u32::MAX / LONG_SEARCH
 }
 
 /// Where a value is.
@@ -24,7 +25,8 @@ pub(super) enum Location<'a> {
     /// With the task's cell, which is in a row.
     Row(NodeId, Kind, u32),
     Hashed(NodeId, Kind),
-    Collection(NodeId, AttributeId),
+    /// The value is this node.
+    Node(NodeId),
 }
 
 impl<'a> State<'a> {
@@ -36,9 +38,9 @@ impl<'a> State<'a> {
         attribute: AttributeId,
         arguments: &[Value],
     ) -> Eval {
-        match *self.route(node, attribute) {
+        match self.route(node, attribute) {
             Route::Column(rule, column) => self.column(node, rule, column),
-            Route::Constant(value) => Ok(value.clone()),
+            Route::Constant(index) => Ok(self.routes.constants[index as usize].clone()),
             _ => self.search_attribute(node, attribute, arguments),
         }
     }
@@ -53,14 +55,14 @@ impl<'a> State<'a> {
     }
 
     #[inline(always)]
-    pub(super) fn route(&self, node: NodeId, attribute: AttributeId) -> &Route<'a> {
-        self.routes.of_attribute(self.tree.node(node).production, attribute)
+    pub(super) fn route(&self, node: NodeId, attribute: AttributeId) -> Route {
+        *self.routes.of_attribute(self.tree.node(node).production, attribute)
     }
 
     #[inline(always)]
-    fn column(&mut self, node: NodeId, rule: RuleId, column: u32) -> Eval {
-        let cell = self.memo.rows[node].first_cell + column;
-        match &self.memo.cells[cell as usize] {
+    fn column(&mut self, node: NodeId, rule: RuleId, column: u16) -> Eval {
+        let cell = self.tree.node(node).first_cell + u32::from(column);
+        match self.memo.cell(cell) {
             Cell::Done(value) => Ok(value.clone()),
             _ => self.demand_rule(node, rule, cell),
         }
@@ -78,49 +80,65 @@ impl<'a> State<'a> {
 
     #[inline(never)]
     fn search_rule(&mut self, node: NodeId, rule: RuleId) -> Eval {
-        self.fetch(self.locate(node, &self.routes.of_rule[rule]), &[])
+        self.fetch(self.locate(node, self.routes.of_rule[rule]), &[])
     }
 
     #[inline(always)]
     fn fetch(&mut self, location: Location<'a>, arguments: &[Value]) -> Eval {
-        match (self.peek(location), location) {
-            (Some(value), _) | (_, Location::Constant(value)) => Ok(value.clone()),
-            (_, Location::Row(node, Kind::Rule(rule), cell)) => self.demand_rule(node, rule, cell),
-            (_, Location::Row(node, kind, cell)) => {
+        match self.peek(location) {
+            Some(value) => Ok(value.clone()),
+            None => self.compute(location, arguments),
+        }
+    }
+
+    /// The value at a location at which [`State::peek`] finds none.
+    #[inline]
+    pub(super) fn compute(&mut self, location: Location<'a>, arguments: &[Value]) -> Eval {
+        match location {
+            Location::Constant(value) => Ok(value.clone()),
+            Location::Node(node) => Ok(Value::Node(node.into())),
+            Location::Row(node, Kind::Rule(rule), cell) => self.demand_rule(node, rule, cell),
+            Location::Row(node, kind, cell) => {
                 self.demand(Task { node, kind, cell, arguments: Arguments::None })
             }
-            (_, Location::Hashed(node, kind)) => self.hashed(node, kind, arguments),
-            (_, Location::Collection(node, attribute)) => self.collection(node, attribute),
+            Location::Hashed(node, kind) => self.hashed(node, kind, arguments),
         }
     }
 
     #[inline(always)]
-    pub(super) fn locate<'r>(&'r self, mut node: NodeId, mut route: &'r Route<'a>) -> Location<'a> {
+    pub(super) fn locate(&self, mut node: NodeId, mut route: Route) -> Location<'a> {
+        let (tree, routes) = (&*self.tree, self.routes);
         let (mut element, mut copies) = (node, 0);
         loop {
-            // Climbing is by far the most common step.
-            while let Route::Inherited(attribute) = *route {
+            // Climbing is by far the most common move.
+            while let Route::Inherited(attribute) = route {
                 if copies >= LONG_SEARCH && is_landing(node) {
                     return Location::Hashed(node, Kind::Relay(attribute));
                 }
-                let row = self.memo.rows[node];
-                (element, node) = (row.heir, self.tree.parent(row.heir).unwrap_or(row.heir));
-                (route, copies) = (self.routes.at_site(row.site, attribute), copies + 1);
+                let &Node { heir, site, .. } = tree.node(node);
+                (element, node) = (heir, tree.parent(heir).unwrap_or(heir));
+                (route, copies) = (*routes.at_site(site, attribute), copies + 1);
             }
-            if let Route::Column(rule, column) = *route {
+            if let Route::Column(rule, column) = route {
                 return self.in_row(node, Kind::Rule(rule), column);
             }
-            route = match *route {
-                Route::Constant(value) => return Location::Constant(value),
-                Route::Hashed(rule) => return Location::Hashed(node, Kind::Rule(rule)),
-                Route::Collection(attribute) => return Location::Collection(node, attribute),
-                Route::PerElement(rule) => return Location::Hashed(element, Kind::Element(rule)),
-                Route::Link(rule, attribute, column) => {
-                    return self.in_row(element, Kind::Link(rule, attribute), column);
+            route = match route {
+                Route::Constant(index) => {
+                    return Location::Constant(&routes.constants[index as usize]);
                 }
-                Route::Synthesized(attribute) => self.route(node, attribute),
+                Route::Hashed(rule) => return Location::Hashed(node, Kind::Rule(rule)),
+                Route::Collection(attribute, Some(column)) => {
+                    return self.in_row(node, Kind::Collection(attribute), column);
+                }
+                Route::Collection(attribute, None) => {
+                    return Location::Hashed(node, Kind::Collection(attribute));
+                }
+                Route::Element => return Location::Node(element),
+                Route::PerElement(rule) => return Location::Hashed(element, Kind::Element(rule)),
+                Route::Link(rule, column) => return self.in_row(element, Kind::Link(rule), column),
+                Route::Own(attribute) => self.route(node, attribute),
                 Route::Child(child, attribute) => {
-                    let Some(child) = self.tree.only_node(node, child) else {
+                    let Some(child) = tree.only_node(node, child) else {
                         return Location::Constant(&Value::Unknown);
                     };
                     if copies >= LONG_SEARCH && is_landing(child) {
@@ -135,8 +153,8 @@ impl<'a> State<'a> {
     }
 
     #[inline(always)]
-    fn in_row(&self, node: NodeId, kind: Kind, column: u32) -> Location<'a> {
-        Location::Row(node, kind, self.memo.rows[node].first_cell + column)
+    fn in_row(&self, node: NodeId, kind: Kind, column: u16) -> Location<'a> {
+        Location::Row(node, kind, self.tree.node(node).first_cell + u32::from(column))
     }
 
     /// The value, if it is there and came without trouble.
@@ -144,9 +162,7 @@ impl<'a> State<'a> {
     pub(super) fn peek(&self, location: Location<'a>) -> Option<&Value> {
         match location {
             Location::Constant(value) => Some(value),
-            Location::Row(_, _, cell)
-                if let Cell::Done(value) = &self.memo.cells[cell as usize] =>
-            {
+            Location::Row(_, _, cell) if let Cell::Done(value) = self.memo.cell(cell) => {
                 Some(value)
             }
             _ => None,

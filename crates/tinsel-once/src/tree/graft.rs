@@ -61,6 +61,7 @@ impl Tree {
         };
         let top = self.grow(term, built);
         (self.nodes[top].parent, self.nodes[top].child) = (owner, child);
+        self.lay_out(self.nodes[top].first);
         top
     }
 
@@ -79,7 +80,7 @@ impl Tree {
         let original = term.origin.map(NodeId::from);
         let source = original.map_or(built.source, |original| self.source(original));
         let start = self.parts.len();
-        self.parts.extend(parts);
+        self.parts.extend(parts.into_iter().map(Part::pack));
         let node = self.finish_node(term.production, start, TextRange::default());
         self.built.push(Built { original, source, ..built });
         self.damaged.extend(term.damaged.then_some(node));

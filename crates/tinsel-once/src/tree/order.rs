@@ -10,7 +10,15 @@ use super::{NodeId, Tree};
 type Point = (NodeId, Option<ChildId>);
 
 impl Tree {
+    #[inline]
     pub(crate) fn compare(&self, a: NodeId, b: NodeId) -> Ordering {
+        if self.documents.len() == 1 && !self.has_built_nodes() {
+            return self.rank((a, None)).cmp(&self.rank((b, None)));
+        }
+        self.compare_anywhere(a, b)
+    }
+
+    fn compare_anywhere(&self, a: NodeId, b: NodeId) -> Ordering {
         let (left, right) = (self.document(a), self.document(b));
         if left.root != right.root {
             return (&left.key, left.root).cmp(&(&right.key, right.root));
@@ -26,6 +34,7 @@ impl Tree {
 
     /// A point's place in one parsed or built tree. A node comes when its subtree begins, and its
     /// built children when that ends.
+    #[inline]
     fn rank(&self, (node, built): Point) -> impl Ord {
         let at = if built.is_some() { node } else { self.nodes[node].first };
         (at, built, Reverse(node))

@@ -31,8 +31,8 @@ impl Tree {
             self.nodes[node].range = to;
             let parts = self.part_range(node);
             for part in &mut self.parts[parts] {
-                if let Part::Token(_, _, range) = part {
-                    *range = to;
+                if let Part::Token(child, token, _) = part.unpack() {
+                    *part = Part::Token(child, token, to).pack();
                 }
             }
         }
@@ -40,33 +40,33 @@ impl Tree {
 
     pub(super) fn read_green(&mut self, parser: &Parser, parse: &Parse) -> NodeId {
         let (offset, root) = parser.root(parse);
-        let mut steps = vec![Step::Part(offset, syntax::Part::Node(ChildId(0), root))];
+        let mut pending = vec![Pending::Part(offset, syntax::Part::Node(ChildId(0), root))];
         // The parts of the open nodes. `None` is text that was skipped.
         let mut open: Vec<Option<Part>> = Vec::new();
-        while let Some(step) = steps.pop() {
-            match step {
-                Step::Part(offset, syntax::Part::Node(child, green)) => {
-                    steps.push(Step::Finish { child, offset, green, start: open.len() });
-                    push_parts(parser, offset, green, None, &mut steps);
+        while let Some(next) = pending.pop() {
+            match next {
+                Pending::Part(offset, syntax::Part::Node(child, green)) => {
+                    pending.push(Pending::Finish { child, offset, green, start: open.len() });
+                    push_parts(parser, offset, green, None, &mut pending);
                 }
-                Step::Part(offset, syntax::Part::Run(context, green)) => {
-                    push_parts(parser, offset, green, Some(context), &mut steps);
+                Pending::Part(offset, syntax::Part::Run(context, green)) => {
+                    push_parts(parser, offset, green, Some(context), &mut pending);
                 }
-                Step::Part(offset, syntax::Part::Token(child, green)) => {
+                Pending::Part(offset, syntax::Part::Token(child, green)) => {
                     let range = TextRange::at(offset, green.text_len());
                     open.push(parser.token(green).map(|token| Part::Token(child, token, range)));
                 }
-                Step::Part(_, syntax::Part::Missing(child)) => {
+                Pending::Part(_, syntax::Part::Missing(child)) => {
                     open.push(Some(Part::Missing(child)))
                 }
-                Step::Part(_, syntax::Part::Skipped) => open.push(None),
-                Step::Finish { child, offset, green, start } => {
+                Pending::Part(_, syntax::Part::Skipped) => open.push(None),
+                Pending::Finish { child, offset, green, start } => {
                     let damaged = open[start..].iter().any(|part| match part {
                         None | Some(Part::Missing(_)) => true,
                         Some(part) => part.node().is_some_and(|node| self.is_damaged(node)),
                     });
                     let first_part = self.parts.len();
-                    self.parts.extend(open.drain(start..).flatten());
+                    self.parts.extend(open.drain(start..).flatten().map(Part::pack));
                     let node = self.finish_node(
                         parser.production(green),
                         first_part,
@@ -81,7 +81,7 @@ impl Tree {
     }
 }
 
-enum Step<'a> {
+enum Pending<'a> {
     Part(TextSize, syntax::Part<'a>),
     Finish { child: ChildId, offset: TextSize, green: &'a GreenNodeData, start: usize },
 }
@@ -91,11 +91,11 @@ fn push_parts<'a>(
     offset: TextSize,
     green: &'a GreenNodeData,
     context: Option<RunContext>,
-    steps: &mut Vec<Step<'a>>,
+    pending: &mut Vec<Pending<'a>>,
 ) {
-    let start = steps.len();
-    parser.parts(green, context, |inner, part| steps.push(Step::Part(offset + inner, part)));
-    steps[start..].reverse();
+    let start = pending.len();
+    parser.parts(green, context, |inner, part| pending.push(Pending::Part(offset + inner, part)));
+    pending[start..].reverse();
 }
 
 /// Keeps the parts of the symbols on the parser's stack. A list or a group has no node, so its parts
@@ -136,7 +136,7 @@ enum Content {
 impl<'a> Builder<'a> {
     fn new(tree: &'a mut Tree, bnf: &'a Bnf) -> Builder<'a> {
         let plain = |rule: &Rule| {
-            let (children, slots) = (tree.layout.children(rule.production), &rule.slots);
+            let (children, slots) = (tree.tables.children.of(rule.production), &rule.slots);
             let is_plain = rule.role == Role::Production
                 && (1..=32).contains(&slots.len())
                 && !slots.iter().any(|slot| bnf.is_helper(slot.symbol));
@@ -158,9 +158,9 @@ impl<'a> Builder<'a> {
         if rule.role != Role::Production {
             return self.helpers.push(self.stack.len() - start);
         }
-        let children = self.tree.layout.children(rule.production);
+        let children = self.tree.tables.children.of(rule.production);
         let kept = self.stack[start..].iter().filter(|entry| children[entry.child].is_kept);
-        self.tree.parts.extend(kept.map(|entry| entry.part(entry.child)));
+        self.tree.parts.extend(kept.map(|entry| entry.part(entry.child).pack()));
         self.finish(rule, start, first_part, range);
     }
 
@@ -232,7 +232,7 @@ impl Sink for Builder<'_> {
         let first_part = self.tree.parts.len();
         while kept != 0 {
             let index = kept.trailing_zeros() as usize;
-            self.tree.parts.push(entries[index].part(rule.slots[index].child));
+            self.tree.parts.push(entries[index].part(rule.slots[index].child).pack());
             kept &= kept - 1;
         }
         self.finish(rule, start, first_part, TextRange::new(first.start(), last.end()));

@@ -11,7 +11,7 @@ use std::sync::Arc;
 use expect_test::Expect;
 use tinsel_analysis::may_cycle;
 use tinsel_grammar::{RuleId, Target};
-use tinsel_once::{Detail, Once, Tree};
+use tinsel_once::{Detail, Once, Tables, Tree};
 use tinsel_rules::Show;
 use tinsel_rules::{Attributed, Limits, NodeRef, Nodes, Place, Problem, Program, Value};
 use tinsel_syntax::Parser;
@@ -23,6 +23,7 @@ const MINIPASCAL_EDITOR: &str =
 struct Language {
     parser: Parser,
     program: Arc<Program>,
+    tables: Arc<Tables>,
 }
 
 impl Language {
@@ -41,17 +42,18 @@ impl Language {
         let loaded = tinsel_grammar::load("test.ag", text, &mut imports, &Default::default());
         let Some((grammar, parser)) = loaded.language else { panic!("{:#?}", loaded.diagnostics) };
         let may_cycle = may_cycle(&grammar);
-        Language { parser, program: Arc::new(Program::new(Arc::new(grammar), &may_cycle, limits)) }
+        let program = Arc::new(Program::new(Arc::new(grammar), &may_cycle, limits));
+        Language { parser, tables: Arc::new(Tables::new(program.clone(), Detail::Lean)), program }
     }
 
     /// The documents are named `0`, `1` and so on.
     fn open(&self, texts: &[&str]) -> (Once<'_>, Vec<NodeRef>) {
-        let mut tree = Tree::new(self.program.clone(), Detail::Lean);
+        let mut tree = Tree::new(self.tables.clone());
         let add = |(index, text): (usize, &&str)| {
             tree.add(&self.parser, &index.to_string(), text.to_string())
         };
         let roots = texts.iter().enumerate().map(add).collect();
-        (Once::new(&self.program, tree).with_externs(&halve), roots)
+        (Once::new(&self.tables, tree).with_externs(&halve), roots)
     }
 
     /// For each document, the root's `val` if it has one, and a line for each problem. Which of the

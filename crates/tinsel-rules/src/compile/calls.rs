@@ -3,10 +3,10 @@
 
 use tinsel_grammar::{Builtin, Cardinality, Expr, FunctionId, Target, Type};
 
+use super::Compiler;
 use super::pattern::Pattern;
-use super::{Compiler, eval_all};
 use crate::library::{self, Meaning, numbers};
-use crate::machine::{Code, Frame, Machine};
+use crate::machine::{Code, Machine, eval_all};
 use crate::{Eval, Fold, Source, Value};
 
 /// A lambda with the variables around it.
@@ -17,6 +17,7 @@ pub(crate) struct Lambda<'a> {
 }
 
 impl Lambda<'_> {
+    #[inline]
     pub(crate) fn call(&mut self, machine: &mut Machine, arguments: &[&Value]) -> Eval {
         machine.charge(1)?;
         for (pattern, argument) in self.parameters.iter().zip(arguments) {
@@ -33,15 +34,11 @@ impl Compiler<'_> {
         if arguments.is_empty() {
             return Code::new(move |machine, _| match machine.program.constant(function) {
                 Some(constant) => Ok(constant.clone()),
-                None => machine.call(function, &mut Frame::new()),
+                None => machine.call(function, &[], &mut []),
             });
         }
         let arguments = self.exprs(arguments);
-        Code::new(move |machine, frame| {
-            let mut values = Frame::new();
-            eval_all(machine, frame, &arguments, &mut values)?;
-            machine.call(function, &mut values)
-        })
+        Code::new(move |machine, frame| machine.call(function, &arguments, frame))
     }
 
     pub(super) fn builtin(self, builtin: Builtin, arguments: &[Expr], ty: &Type) -> Code {
@@ -71,7 +68,8 @@ impl Compiler<'_> {
         let parameters: Vec<_> = parameters.iter().map(Pattern::new).collect();
         let (arguments, body) = (self.exprs(arguments), self.expr(body));
         Code::new(move |machine, frame| {
-            let mut values = Frame::new();
+            // A collection, and for `fold` its first value.
+            let mut values = [const { Value::Unknown }; 2];
             eval_all(machine, frame, &arguments, &mut values)?;
             if values[0].is_unknown() {
                 return Ok(Value::Unknown);
@@ -154,12 +152,30 @@ impl Compiler<'_> {
 
 /// The result is unknown if one of the first `strict` arguments is.
 fn apply(arguments: Vec<Code>, strict: usize, function: library::Function) -> Code {
+    match arguments.len() {
+        0 => apply_to::<0>(arguments, strict, function),
+        1 => apply_to::<1>(arguments, strict, function),
+        2 => apply_to::<2>(arguments, strict, function),
+        _ => apply_to::<3>(arguments, strict, function),
+    }
+}
+
+/// With the number of arguments known, the closure has no loop.
+fn apply_to<const N: usize>(
+    arguments: Vec<Code>,
+    strict: usize,
+    function: library::Function,
+) -> Code {
+    let Ok(arguments) = <[Code; N]>::try_from(arguments) else {
+        unreachable!("no function of the library takes more than three arguments")
+    };
     Code::new(move |machine, frame| {
-        let mut values = [const { Value::Unknown }; 3];
-        for (value, argument) in values.iter_mut().zip(&arguments) {
-            *value = argument.eval(machine, frame)?;
-        }
-        if values[..strict.min(arguments.len())].iter().any(Value::is_unknown) {
+        let mut argument = |index: usize| match arguments.get(index) {
+            Some(argument) => argument.eval(machine, frame),
+            None => Ok(Value::Unknown),
+        };
+        let values = [argument(0)?, argument(1)?, argument(2)?];
+        if (0..N).any(|index| index < strict && values[index].is_unknown()) {
             return Ok(Value::Unknown);
         }
         let result = function(machine, &values)?;

@@ -37,7 +37,21 @@ impl Pattern {
     }
 
     /// Whether the value matches. Unless it does not, this binds every variable of the pattern.
+    #[inline(always)]
     pub(super) fn test(
+        &self,
+        machine: &mut Machine,
+        frame: &mut [Value],
+        value: &Value,
+    ) -> Eval<Option<bool>> {
+        if let Pattern::Bind(variable) = self {
+            frame[*variable] = value.clone();
+            return Ok(Some(true));
+        }
+        self.look_into(machine, frame, value)
+    }
+
+    fn look_into(
         &self,
         machine: &mut Machine,
         frame: &mut [Value],
@@ -45,10 +59,7 @@ impl Pattern {
     ) -> Eval<Option<bool>> {
         Ok(match self {
             Pattern::Wildcard => Some(true),
-            Pattern::Bind(variable) => {
-                frame[*variable] = value.clone();
-                Some(true)
-            }
+            Pattern::Bind(_) => unreachable!("`test` binds"),
             _ if value.is_unknown() => self.undecided(frame),
             Pattern::Constant(constant) => Some(constant == value),
             Pattern::Some(pattern) => match value.content() {

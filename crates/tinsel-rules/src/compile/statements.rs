@@ -4,7 +4,7 @@ use tinsel_grammar::{self as grammar, BinaryOp, Check, Expr};
 
 use super::Compiler;
 use super::pattern::Pattern;
-use crate::machine::{Code, Machine};
+use crate::machine::{Code, Each, Machine};
 use crate::meaning::Contribution;
 use crate::shortcut::Guard;
 use crate::{Eval, Place, Report, Value};
@@ -34,11 +34,13 @@ impl Compiler<'_> {
         let (pattern, collection, body) =
             (Pattern::new(pattern), self.expr(collection), self.expr(body));
         Code::new(move |machine, frame| {
-            let mut collection = collection.eval(machine, frame)?;
-            if let Some(content) = collection.content() {
-                collection = Value::list([content]);
-            }
-            for element in machine.each(&collection)? {
+            let collection = collection.eval(machine, frame)?;
+            let content = collection.content();
+            let elements = match (&content, &collection) {
+                (Some(_), _) | (_, Value::None) => Each::Slice(content.as_slice().iter()),
+                _ => machine.each(&collection)?,
+            };
+            for element in elements {
                 machine.charge(1)?;
                 if pattern.test(machine, frame, element)? == Some(true) {
                     body.eval(machine, frame)?;

@@ -1,6 +1,8 @@
 //! The functions that take a lambda. A set is gone through in ascending order. Where the result
 //! depends on a test or a part that is unknown, it is unknown.
 
+use tinsel_value::Items;
+
 use crate::compile::Lambda;
 use crate::machine::Machine;
 use crate::{Eval, Value};
@@ -32,7 +34,7 @@ pub(super) fn option_filter(
 }
 
 pub(super) fn map(machine: &mut Machine, arguments: &[Value], lambda: &mut Lambda) -> Eval {
-    Ok(Value::list(results(machine, &arguments[0], lambda)?))
+    Ok(Value::list_of(results(machine, &arguments[0], lambda)?))
 }
 
 pub(super) fn flat_map(machine: &mut Machine, arguments: &[Value], lambda: &mut Lambda) -> Eval {
@@ -46,7 +48,7 @@ pub(super) fn filter_map(machine: &mut Machine, arguments: &[Value], lambda: &mu
 }
 
 pub(super) fn filter(machine: &mut Machine, arguments: &[Value], lambda: &mut Lambda) -> Eval {
-    let mut kept = Vec::new();
+    let mut kept = Items::new();
     for element in machine.each(&arguments[0])? {
         match lambda.call(machine, &[element])?.as_bool() {
             Some(passes) => kept.extend(passes.then(|| element.clone())),
@@ -56,7 +58,7 @@ pub(super) fn filter(machine: &mut Machine, arguments: &[Value], lambda: &mut La
     Ok(match &arguments[0] {
         all if all.len() == kept.len() => all.clone(),
         all if all.is_set() => Value::set(kept),
-        _ => Value::list(kept),
+        _ => Value::list_of(kept),
     })
 }
 
@@ -81,8 +83,8 @@ pub(super) fn all(machine: &mut Machine, arguments: &[Value], lambda: &mut Lambd
     quantify(machine, &arguments[0], lambda, false)
 }
 
-fn results(machine: &mut Machine, collection: &Value, lambda: &mut Lambda) -> Eval<Vec<Value>> {
-    let (mut results, mut size) = (Vec::new(), 0);
+fn results(machine: &mut Machine, collection: &Value, lambda: &mut Lambda) -> Eval<Items> {
+    let (mut results, mut size) = (Items::with_capacity(collection.len()), 0);
     for element in machine.each(collection)? {
         let result = lambda.call(machine, &[element])?;
         size += u64::from(result.size());

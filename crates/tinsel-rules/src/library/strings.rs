@@ -1,7 +1,7 @@
 //! The functions on strings. Indices count characters.
 
 use super::{bound, int};
-use crate::machine::Machine;
+use crate::machine::{BYTES_PER_STEP, Machine};
 use crate::{Eval, Text, Value};
 
 /// A string in one piece, for a pass over it.
@@ -31,11 +31,15 @@ pub(super) fn convert(
 }
 
 /// ASCII, as most names are, is in every normal form already.
+#[inline]
 pub(super) fn normalize(
     machine: &mut Machine,
     [string, ..]: &[Value; 3],
     form: fn(&str) -> String,
 ) -> Eval {
+    if string.is_short_ascii() {
+        return Ok(string.clone());
+    }
     let text = read(machine, string)?;
     if text.is_ascii() {
         return Ok(string.clone());
@@ -79,7 +83,7 @@ pub(super) fn replace(machine: &mut Machine, [text, old, new]: &[Value; 3]) -> E
     let count = text.matches(&*old).count();
     let size = (text.len() - count * old.len()).saturating_add(count.saturating_mul(new.len()));
     machine.reserve(size as u64)?;
-    machine.charge(count + size / 32)?;
+    machine.charge(count + size / BYTES_PER_STEP)?;
     Ok(Value::string(&text.replace(&*old, &new)))
 }
 
@@ -87,7 +91,7 @@ pub(super) fn repeat(machine: &mut Machine, [text, times, _]: &[Value; 3]) -> Ev
     let times = usize::try_from(int(times)).unwrap_or(0);
     let size = text.byte_len().saturating_mul(times);
     machine.reserve(size as u64)?;
-    machine.charge(size / 32)?;
+    machine.charge(size / BYTES_PER_STEP)?;
     Ok(Value::string(&read(machine, text)?.repeat(times)))
 }
 

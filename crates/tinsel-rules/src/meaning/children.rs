@@ -5,6 +5,7 @@
 //! can tell whether it is there, or how many there are.
 
 use tinsel_grammar::{AttributeId, Cardinality, ChildId};
+use tinsel_value::Items;
 
 use super::{Element, Evaluator};
 use crate::{Eval, Stuck, Value};
@@ -93,7 +94,7 @@ pub fn list<'p, E: Evaluator<'p>>(
     let values = read_all(evaluator, elements.iter().enumerate(), |evaluator, (index, element)| {
         read(evaluator, node, child, index, *element, aspect)
     });
-    values.map(Value::list)
+    values.map(Value::list_of)
 }
 
 /// Stops at the first read that is stuck, unless [`Evaluator::is_tentative`].
@@ -101,9 +102,9 @@ pub fn read_all<'p, E: Evaluator<'p>, T>(
     evaluator: &mut E,
     items: impl IntoIterator<Item = T>,
     mut read: impl FnMut(&mut E, T) -> Eval,
-) -> Eval<Vec<Value>> {
+) -> Eval<Items> {
     let items = items.into_iter();
-    let (mut values, mut is_stuck) = (Vec::with_capacity(items.size_hint().0), false);
+    let (mut values, mut is_stuck) = (Items::with_capacity(items.size_hint().0), false);
     for item in items {
         match read(evaluator, item) {
             Ok(value) => values.push(value),

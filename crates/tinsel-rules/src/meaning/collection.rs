@@ -109,7 +109,7 @@ impl Collector {
     }
 
     fn collect_values(self, values: impl IntoIterator<Item = Value>) -> Value {
-        if self.is_set { Value::set(values) } else { Value::list(values) }
+        if self.is_set { Value::set(values) } else { Value::list_of(values.into_iter().collect()) }
     }
 
     /// The collection of the contributions in `earlier`, and then those in `later`.

@@ -1,6 +1,6 @@
 //! From an attribute of a node to the rule that defines it, past any copies.
 
-use tinsel_grammar::{AttributeId, AttributeKind, Expr, RuleId};
+use tinsel_grammar::{AttributeId, AttributeKind, RuleId};
 
 use super::{Evaluator, Occurrence, Tree};
 use crate::{Shape, Source, Value};
@@ -95,11 +95,9 @@ pub fn resolve<'p, E: Evaluator<'p>>(
                         return Resolved::Link(node, rule);
                     }
                     Definition::Inherited(_, Equation::PerElement(rule)) => {
-                        return match program.grammar().rules[rule].body.expr {
-                            Expr::Element if program.bottom(rule).is_none() => {
-                                Resolved::Constant(Value::Node(evaluator.reference(node)))
-                            }
-                            _ => Resolved::Element(node, rule),
+                        return match program.is_element_itself(rule) {
+                            true => Resolved::Constant(Value::Node(evaluator.reference(node))),
+                            false => Resolved::Element(node, rule),
                         };
                     }
                 }

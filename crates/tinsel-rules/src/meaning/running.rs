@@ -24,7 +24,7 @@ pub fn run_rule<'p, E: Evaluator<'p>>(
 }
 
 /// What a rule at `node` gets when it reads `source`.
-#[inline]
+#[inline(always)]
 pub fn read_source<'p, E: Evaluator<'p>>(
     evaluator: &mut E,
     node: E::Node,
@@ -57,6 +57,7 @@ impl<'p, Node: Copy, E: Evaluator<'p, Node = Node>> Host for Running<'_, E, Node
         read_source(self.evaluator, self.node, source, arguments)
     }
 
+    #[inline(always)]
     fn read_own(&mut self, attribute: AttributeId) -> Eval {
         self.evaluator.attribute(self.node, attribute, &[])
     }

@@ -16,7 +16,7 @@ pub enum Element<Node, Token> {
     Missing,
 }
 
-pub type Elements<Node, Token> = SmallVec<[Element<Node, Token>; 8]>;
+pub type Elements<Node, Token> = SmallVec<[Element<Node, Token>; 4]>;
 
 impl<Node, Token> Element<Node, Token> {
     #[inline]

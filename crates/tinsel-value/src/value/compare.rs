@@ -25,7 +25,7 @@ impl PartialEq for Value {
 
 #[inline(never)]
 fn same_objects(a: &Object, b: &Object) -> bool {
-    (a.size, a.len) == (b.size, b.len)
+    (a.size, a.len()) == (b.size, b.len())
         && if a.size > SHALLOW { with_stack(|| same_bodies(a, b)) } else { same_bodies(a, b) }
 }
 
@@ -72,7 +72,7 @@ impl<'a> Piece<'a> {
 
     fn len(self) -> usize {
         match self {
-            Piece::Halves(object, _) => object.len as usize,
+            Piece::Halves(object, _) => object.len() as usize,
             Piece::Elements(elements) => elements.len(),
             Piece::Bytes(bytes) => bytes.len(),
             Piece::Short(value, done) => value.byte_len() - done,

@@ -4,18 +4,16 @@
 //! of a table. A fingerprint takes a name for each node instead, and sums a table's entries. Shared
 //! parts are hashed once, so the n versions of a threaded table cost O(n log n) in all.
 
-use std::sync::Arc;
-
 use rustc_hash::FxHashMap;
 
 use super::Value;
-use super::object::{Body, Head, Object, SHALLOW, hash_append, hash_push, mix};
+use super::object::{Body, Head, Object, SHALLOW, Shared, hash_append, hash_push, mix};
 use crate::{NodeRef, with_stack};
 
 pub struct Fingerprints<F> {
     name: F,
     /// Holds on to each object, so that no other can get its address.
-    known: FxHashMap<*const Object, (Arc<Object>, u64)>,
+    known: FxHashMap<*const Object, (Shared, u64)>,
 }
 
 impl<F: FnMut(NodeRef) -> u64> Fingerprints<F> {
@@ -33,15 +31,15 @@ impl<F: FnMut(NodeRef) -> u64> Fingerprints<F> {
         }
     }
 
-    fn of_object(&mut self, object: &Arc<Object>) -> u64 {
+    fn of_object(&mut self, object: &Shared) -> u64 {
         if object.size <= SHALLOW {
             return self.of_body(object);
         }
-        if let Some(&(_, hash)) = self.known.get(&Arc::as_ptr(object)) {
+        if let Some(&(_, hash)) = self.known.get(&Shared::as_ptr(object)) {
             return hash;
         }
         let hash = with_stack(|| self.of_body(object));
-        self.known.insert(Arc::as_ptr(object), (Arc::clone(object), hash));
+        self.known.insert(Shared::as_ptr(object), (Shared::clone(object), hash));
         hash
     }
 
@@ -51,15 +49,17 @@ impl<F: FnMut(NodeRef) -> u64> Fingerprints<F> {
                 object.hash
             }
             Body::Items(Head::Join(_), halves) => halves.iter().fold(0, |hash, half| match half {
-                Value::Object(half) => hash_append(hash, self.of_object(half), half.len),
+                Value::Object(half) => hash_append(hash, self.of_object(half), half.len()),
                 _ => hash,
             }),
             Body::Items(Head::Set(_) | Head::Map(_) | Head::Branch(_) | Head::Bucket, slots) => {
                 slots.iter().map(|slot| self.of_slot(slot)).fold(0, u64::wrapping_add)
             }
-            Body::Items(Head::Leaf, elements) => self.of_sequence(0, elements),
-            Body::Items(Head::Some | Head::Tuple, fields) => self.of_sequence(1, fields),
-            Body::Items(Head::Variant(_, id), fields) => self.of_sequence(id.0.into(), fields),
+            Body::Items(Head::Leaf, elements) => self.of_sequence(0, elements.iter()),
+            Body::Items(Head::Some | Head::Tuple, fields) => self.of_sequence(1, fields.iter()),
+            Body::Items(Head::Variant(_, id), fields) => {
+                self.of_sequence(id.0.into(), fields.iter())
+            }
             Body::Token(token) => {
                 let place = [(self.name)(token.node), token.child.0.into(), token.index.into()];
                 self.of_sequence(place.into_iter().fold(0, hash_push), [&token.text])

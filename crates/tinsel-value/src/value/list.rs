@@ -9,11 +9,37 @@ use std::slice;
 use smallvec::SmallVec;
 
 use super::Value;
-use super::object::{Body, Head, Items, Object, hash_append};
+use super::object::{Body, Head, Items, Object, Slots, hash_append};
 
 const LEAF: usize = 8;
 
 impl Value {
+    /// The list of one element.
+    #[inline]
+    pub fn singleton(element: Value) -> Value {
+        Object::record(Head::Leaf, Slots::One([element]))
+    }
+
+    /// [`Value::list`], which keeps the items' storage if they are few.
+    #[inline]
+    pub fn list_of(items: Items) -> Value {
+        match items.len() {
+            0 => Value::EmptyList,
+            1..=LEAF => leaf(items),
+            _ => Value::list(items),
+        }
+    }
+
+    /// The elements of a list that is in one piece, as a short one is.
+    #[inline]
+    pub fn as_slice(&self) -> Option<&[Value]> {
+        match (self, self.open()) {
+            (Value::EmptyList, _) => Some(&[]),
+            (_, Some((Head::Leaf, items))) => Some(items),
+            _ => None,
+        }
+    }
+
     pub fn list(elements: impl IntoIterator<Item = Value>) -> Value {
         let mut elements = elements.into_iter().fuse();
         let mut leaves = Vec::new();
@@ -26,6 +52,7 @@ impl Value {
         }
     }
 
+    #[inline]
     pub fn is_list(&self) -> bool {
         matches!(self, Value::EmptyList)
             || matches!(self.open(), Some((Head::Leaf | Head::Join(_), _)))
@@ -78,7 +105,7 @@ impl Value {
     }
 
     pub fn push(&self, element: Value) -> Value {
-        self.append(&leaf(Items::from_iter([element])))
+        self.append(&Value::singleton(element))
     }
 
     /// The elements of a list from `start` up to `end`, in O(log n).
@@ -170,7 +197,7 @@ fn node(left: Value, right: Value) -> Value {
     let (front, back) = (summary(&left), summary(&right));
     let head = Head::Join(height(&left).max(height(&right)).saturating_add(1));
     let hash = hash_append(front.hash, back.hash, back.len);
-    front.with(back, hash).of(Body::Items(head, Items::from_buf([left, right])))
+    front.with(back, hash).of(Body::Items(head, Slots::Two([left, right])))
 }
 
 /// The list with its root in balance too.

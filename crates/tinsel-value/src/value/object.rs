@@ -1,30 +1,78 @@
 //! The heap part of a value.
+//!
+//! With its reference count an object takes 64 bytes, one cache line, and that includes up to two
+//! items or a name. Looking something up in a map is mostly waiting for such lines.
 
 use std::any::Any;
+use std::mem::take;
+use std::ops::Deref;
 use std::sync::Arc;
 
 use num_rational::BigRational;
 use smallvec::SmallVec;
+use smol_str::SmolStr;
 use tinsel_ids::{AdtId, VariantId};
 
 use super::{Term, Token, Value};
 
+/// The items of an object that is being made.
 pub type Items = SmallVec<[Value; 2]>;
+
+/// A reference count without the standard one's second word, which is for weak references.
+pub(super) type Shared = triomphe::Arc<Object>;
+
+/// The items of an object, in a word less than [`Items`].
+pub(super) enum Slots {
+    Two([Value; 2]),
+    One([Value; 1]),
+    Many(Box<[Value]>),
+}
+
+impl From<Items> for Slots {
+    #[inline]
+    fn from(mut items: Items) -> Slots {
+        match &mut items[..] {
+            [only] => Slots::One([take(only)]),
+            [first, second] => Slots::Two([take(first), take(second)]),
+            _ => Slots::Many(items.into_boxed_slice()),
+        }
+    }
+}
+
+impl Deref for Slots {
+    type Target = [Value];
+
+    #[inline(always)]
+    fn deref(&self) -> &[Value] {
+        match self {
+            Slots::Two(items) => items,
+            Slots::One(items) => items,
+            Slots::Many(items) => items,
+        }
+    }
+}
+
+impl PartialEq for Slots {
+    fn eq(&self, other: &Slots) -> bool {
+        **self == **other
+    }
+}
+
+/// The bit of [`Object::count`] that says whether some part is unknown.
+const PARTIAL: u32 = 1 << 31;
 
 pub struct Object {
     pub(super) hash: u64,
     /// The [`Value::size`] of the content. It saturates.
     pub(super) size: u32,
-    /// The number of elements or characters.
-    pub(super) len: u32,
-    /// Whether some part is unknown.
-    pub(super) partial: bool,
+    /// The number of elements or characters, which saturates, and [`PARTIAL`].
+    count: u32,
     pub(super) body: Body,
 }
 
 pub(super) enum Body {
-    Items(Head, Items),
-    Text(Box<str>),
+    Items(Head, Slots),
+    Text(SmolStr),
     Rational(Box<BigRational>),
     Token(Token),
     Tree(Box<Term>),
@@ -89,12 +137,27 @@ impl Object {
         summary
     }
 
-    pub(super) fn record(head: Head, items: Items) -> Value {
+    #[inline(always)]
+    pub(super) fn len(&self) -> u32 {
+        self.count & !PARTIAL
+    }
+
+    #[inline(always)]
+    pub(super) fn is_partial(&self) -> bool {
+        self.count & PARTIAL != 0
+    }
+
+    #[inline]
+    pub(super) fn record(head: Head, items: impl Into<Slots>) -> Value {
+        Object::of_slots(head, items.into())
+    }
+
+    fn of_slots(head: Head, items: Slots) -> Value {
         let seed = match head {
             Head::Variant(_, variant) => u64::from(variant.0),
             _ => 0,
         };
-        Object::summarize(seed, &items).of(Body::Items(head, items))
+        Object::summarize(seed, items.iter()).of(Body::Items(head, items))
     }
 
     pub(super) fn opaque(value: Arc<dyn Any + Send + Sync>, eq: OpaqueEq) -> Value {
@@ -103,18 +166,24 @@ impl Object {
 
     #[inline]
     pub(super) fn summary(&self) -> Summary {
-        Summary { hash: self.hash, size: self.size, len: self.len, partial: self.partial }
+        Summary { hash: self.hash, size: self.size, len: self.len(), partial: self.is_partial() }
     }
 
     /// Moves out the large objects that only this one holds.
     fn release(&mut self, orphans: &mut Vec<Object>) {
         let mut adopt = |value: Value| {
             if let Value::Object(object) | Value::SomeObject(object) = value {
-                orphans.extend(Arc::into_inner(object).filter(|object| object.size > SHALLOW));
+                orphans.extend(
+                    Shared::into_unique(object)
+                        .map(triomphe::UniqueArc::into_inner)
+                        .filter(|object| object.size > SHALLOW),
+                );
             }
         };
         match &mut self.body {
-            Body::Items(_, items) => items.drain(..).for_each(adopt),
+            Body::Items(_, Slots::Two(items)) => items.iter_mut().map(take).for_each(adopt),
+            Body::Items(_, Slots::One(items)) => items.iter_mut().map(take).for_each(adopt),
+            Body::Items(_, Slots::Many(items)) => take(items).into_iter().for_each(adopt),
             Body::Tree(term) => term.parts.drain(..).for_each(|(_, part)| adopt(part.into_value())),
             _ => {}
         }
@@ -134,7 +203,8 @@ impl Summary {
     #[inline]
     pub(super) fn of(self, body: Body) -> Value {
         let Summary { hash, size, len, partial } = self;
-        Value::Object(Arc::new(Object { hash, size, len, partial, body }))
+        let count = len.min(!PARTIAL) | if partial { PARTIAL } else { 0 };
+        Value::Object(Shared::new(Object { hash, size, count, body }))
     }
 
     /// That of both contents, which have the given hash together.
@@ -153,10 +223,13 @@ impl Summary {
 pub(super) const SHALLOW: u32 = 256;
 
 impl Drop for Object {
-    /// Takes a large object apart with a worklist, since it may be of any depth.
+    /// Takes a large object apart with a worklist if it may be of any depth. Lists and tables are
+    /// balanced, and nest in each other only as deeply as their type.
     #[inline]
     fn drop(&mut self) {
-        if self.size > SHALLOW {
+        let is_recursive =
+            matches!(self.body, Body::Tree(_) | Body::Items(Head::Variant(..) | Head::Rope, _));
+        if self.size > SHALLOW && is_recursive {
             let mut orphans = Vec::new();
             self.release(&mut orphans);
             while let Some(mut orphan) = orphans.pop() {
@@ -165,3 +238,5 @@ impl Drop for Object {
         }
     }
 }
+
+const _: () = assert!(size_of::<Object>() <= 56, "with its count, an object fills a cache line");

@@ -279,7 +279,7 @@ fn object(head: Head, slots: Items) -> Value {
         };
         total.with(part, total.hash.wrapping_add(part.hash))
     });
-    summary.of(Body::Items(head, slots))
+    summary.of(Body::Items(head, slots.into()))
 }
 
 #[derive(Clone, Copy)]

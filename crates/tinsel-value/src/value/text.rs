@@ -1,9 +1,9 @@
 //! Strings: up to 8 bytes inline, then flat, and ropes where long ones are joined.
 
-use std::ops::Deref;
+use std::ops::{Deref, Range};
 
 use super::Value;
-use super::object::{Body, Head, Items, Summary, hash_append, hash_push};
+use super::object::{Body, Head, Slots, Summary, hash_append, hash_push};
 
 /// A joined string of up to this many bytes is copied rather than made a rope.
 const FLAT: usize = 64;
@@ -70,6 +70,28 @@ impl Value {
         }
     }
 
+    /// [`Value::token_text`] of a part of a text. A short one takes a single load.
+    #[inline(always)]
+    pub fn token_text_in(text: &str, range: Range<usize>) -> Value {
+        if range.len() <= 8
+            && let Some(bytes) = text.as_bytes().get(range.start..).and_then(<[u8]>::first_chunk)
+        {
+            debug_assert!(text.get(range.clone()).is_some());
+            let word = u64::from_le_bytes(*bytes) | padding(range.len());
+            if !has_byte(word, b'\r') {
+                return Value::Short(word);
+            }
+        }
+        Value::token_text(&text[range])
+    }
+
+    /// Whether the value is an inline string of ASCII alone, as most names are.
+    #[inline]
+    pub fn is_short_ascii(&self) -> bool {
+        const HIGH_BITS: u64 = u64::from_le_bytes([0x80; 8]);
+        matches!(*self, Value::Short(word) if word & !padding(short_len(word)) & HIGH_BITS == 0)
+    }
+
     /// A string's text, which takes O(n) for a rope.
     #[inline]
     pub fn as_text(&self) -> Option<Text<'_>> {
@@ -118,7 +140,7 @@ impl Value {
             }
             _ => {
                 let (left, right) = (self.text_summary(), other.text_summary());
-                let halves = Items::from_buf([self.clone(), other.clone()]);
+                let halves = Slots::Two([self.clone(), other.clone()]);
                 let hash = hash_append(left.hash, right.hash, right.size);
                 left.with(right, hash).of(Body::Items(Head::Rope, halves))
             }
@@ -156,7 +178,13 @@ fn pack(bytes: &[u8]) -> u64 {
             .iter()
             .fold(0, |word, at| word | u64::from(bytes[*at]) << (8 * at)),
     };
-    content | u64::from_le_bytes([PADDING; 8]).unbounded_shl(8 * len as u32)
+    content | padding(len)
+}
+
+/// What fills the word of an inline string of this length.
+#[inline]
+fn padding(len: usize) -> u64 {
+    u64::from_le_bytes([PADDING; 8]).unbounded_shl(8 * len as u32)
 }
 
 #[inline]
@@ -178,8 +206,12 @@ fn flat(text: &str) -> Value {
 fn summarize(bytes: &[u8]) -> Summary {
     let saturate = |count: usize| u32::try_from(count).unwrap_or(u32::MAX);
     let starts_character = |byte: &&u8| **byte & 0xc0 != 0x80;
+    // Four bytes a step, since each step waits for the multiplication of the one before.
+    let push = |hash, byte: &u8| hash_push(hash, u64::from(*byte) + 1);
+    let (quads, rest) = bytes.as_chunks::<4>();
+    let hash = quads.iter().fold(0, |hash, quad| hash_append(hash, quad.iter().fold(0, push), 4));
     Summary {
-        hash: bytes.iter().fold(0, |hash, byte| hash_push(hash, u64::from(*byte) + 1)),
+        hash: rest.iter().fold(hash, push),
         size: saturate(bytes.len()),
         len: saturate(bytes.iter().filter(starts_character).count()),
         partial: false,

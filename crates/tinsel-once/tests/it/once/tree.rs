@@ -1,6 +1,8 @@
 //! The flat tree is the same whether it comes from the parser's steps or from the green tree.
 
-use tinsel_once::{Detail, Once, Tree};
+use std::sync::Arc;
+
+use tinsel_once::{Detail, Once, Tables, Tree};
 use tinsel_rules::{Attributed, NodeRef, Part};
 
 use super::Language;
@@ -29,13 +31,12 @@ fn dump(once: &Once, root: NodeRef) -> Vec<String> {
 fn check(declarations: &str, texts: &[&str]) {
     let language = Language::new(declarations);
     for text in texts {
-        let [mut direct, mut green] =
-            [(); 2].map(|()| Tree::new(language.program.clone(), Detail::Full));
+        let tables = Arc::new(Tables::new(language.program.clone(), Detail::Full));
+        let [mut direct, mut green] = [(); 2].map(|()| Tree::new(tables.clone()));
         let root = direct.add(&language.parser, "", text.to_string());
         assert_eq!(direct.errors(root), []);
         assert_eq!(green.add_parse(&language.parser, "", &language.parser.parse(text)), root);
-        let [direct, green] =
-            [direct, green].map(|tree| dump(&Once::new(&language.program, tree), root));
+        let [direct, green] = [direct, green].map(|tree| dump(&Once::new(&tables, tree), root));
         assert_eq!(direct, green, "{text:?}");
     }
 }

@@ -12,49 +12,59 @@ use typed_index_collections::TiVec;
 
 use crate::tree::Detail;
 
-pub(super) struct Routes<'a> {
-    pub(super) of_rule: TiVec<RuleId, Route<'a>>,
+pub(crate) struct Routes {
+    pub(crate) of_rule: TiVec<RuleId, Route>,
     /// Whether the rule is not iterated, and its result is its value as it stands.
-    pub(super) is_ordinary: TiVec<RuleId, bool>,
+    pub(crate) is_ordinary: TiVec<RuleId, bool>,
     /// A line for each production, then one for each site, with an entry for each attribute.
-    table: Vec<Route<'a>>,
+    table: Vec<Route>,
     attributes: usize,
+    /// The first is the unknown value.
+    pub(crate) constants: Vec<Value>,
     /// How many cells a node has in its row.
-    pub(super) widths: TiVec<ProductionId, u32>,
-    /// `None` for a child that only inherits its parent's attributes of the same names.
-    pub(super) sites: TiVec<ProductionId, TiVec<ChildId, Option<Site>>>,
-    pub(super) root: Site,
+    pub(crate) widths: TiVec<ProductionId, u16>,
+    sites: TiVec<ProductionId, TiVec<ChildId, Option<Site>>>,
+    pub(crate) root: Site,
 }
 
 /// A place where a node can stand, as the start of the line that says what it inherits there.
-#[derive(Clone, Copy)]
-pub(super) struct Site(u32);
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Site(u32);
 
 /// The next step from a node to a value. The routes of a site start from the parent.
 #[derive(Clone, Copy)]
-pub(super) enum Route<'a> {
+pub(crate) enum Route {
     /// The rule's value, in this column of the node's row.
-    Column(RuleId, u32),
-    Constant(&'a Value),
+    Column(RuleId, u16),
+    /// An index into [`Routes::constants`].
+    Constant(u32),
     Inherited(AttributeId),
-    Synthesized(AttributeId),
+    /// A synthesized attribute or a collection, for which the node's production has the route.
+    Own(AttributeId),
     /// Of a parsed child that occurs once.
     Child(ChildId, AttributeId),
     Hashed(RuleId),
-    Collection(AttributeId),
+    /// With its column, if the production has one to spare.
+    Collection(AttributeId, Option<u16>),
+    /// Only at a site: the element itself.
+    Element,
     /// Only at a site: the rule's value for this element.
     PerElement(RuleId),
     /// Only at a site: what leaves the element before, in this column of this element's row.
-    Link(RuleId, AttributeId, u32),
+    Link(RuleId, u16),
 }
 
-impl<'a> Routes<'a> {
-    pub(super) fn new(program: &'a Program, detail: Detail) -> Routes<'a> {
+impl Route {
+    const UNKNOWN: Route = Route::Constant(0);
+}
+
+impl Routes {
+    pub(crate) fn new(program: &Program, detail: Detail) -> Routes {
         let grammar = program.grammar();
         let own: Vec<_> = grammar.attributes.keys().map(|id| own_route(grammar, id)).collect();
         // A node has no synthesized attribute but those for which its production has rules.
-        let absent = |route: &Route<'a>| match route {
-            Route::Synthesized(_) => Route::Constant(&Value::Unknown),
+        let absent = |route: &Route| match route {
+            Route::Own(_) => Route::UNKNOWN,
             _ => *route,
         };
         let is_ordinary = |(id, rule): (RuleId, &Rule)| {
@@ -66,6 +76,7 @@ impl<'a> Routes<'a> {
             is_ordinary: grammar.rules.iter_enumerated().map(is_ordinary).collect(),
             table: Vec::from_iter(own.iter().map(absent)).repeat(grammar.productions.len()),
             attributes: own.len(),
+            constants: vec![Value::Unknown],
             widths: vec![0; grammar.productions.len()].into(),
             sites: grammar
                 .productions
@@ -74,11 +85,11 @@ impl<'a> Routes<'a> {
                 .collect(),
             root: Site((own.len() * grammar.productions.len()) as u32),
         };
-        let default =
-            |id| program.root_inherited(id).map_or(Route::Constant(&Value::Unknown), Route::Hashed);
+        let default = |id| program.root_inherited(id).map_or(Route::UNKNOWN, Route::Hashed);
         routes.table.extend(grammar.attributes.keys().map(default));
         let links: TiVec<AttributeId, _> =
             grammar.attributes.keys().map(|id| routes.add_link(grammar, id)).collect();
+        routes.add_collections(grammar);
         for (id, rule) in grammar.rules.iter_enumerated() {
             let route =
                 routes.add_rule(program, id, detail == Detail::Full || program.is_checked(id));
@@ -94,7 +105,8 @@ impl<'a> Routes<'a> {
                 _ => continue,
             };
             let route = match program.equation(rule.production, children[0], attribute) {
-                Some(Equation::Threaded(_)) => Route::Link(id, attribute, links[attribute]),
+                Some(Equation::Threaded(_)) => Route::Link(id, links[attribute]),
+                Some(Equation::PerElement(_)) if program.is_element_itself(id) => Route::Element,
                 Some(Equation::PerElement(_)) => Route::PerElement(id),
                 Some(Equation::Shared(_)) | None => route,
             };
@@ -109,17 +121,19 @@ impl<'a> Routes<'a> {
     }
 
     #[inline(always)]
-    pub(super) fn of_attribute(
-        &self,
-        production: ProductionId,
-        attribute: AttributeId,
-    ) -> &Route<'a> {
+    pub(crate) fn of_attribute(&self, production: ProductionId, attribute: AttributeId) -> &Route {
         &self.table[self.line(production) + usize::from(attribute)]
     }
 
     #[inline(always)]
-    pub(super) fn at_site(&self, Site(line): Site, attribute: AttributeId) -> &Route<'a> {
+    pub(crate) fn at_site(&self, Site(line): Site, attribute: AttributeId) -> &Route {
         &self.table[line as usize + usize::from(attribute)]
+    }
+
+    /// `None` for a child that only inherits its parent's attributes of the same names.
+    #[inline(always)]
+    pub(crate) fn site(&self, production: ProductionId, child: ChildId) -> Option<Site> {
+        *self.sites[production].get(child)?
     }
 
     #[inline(always)]
@@ -127,7 +141,7 @@ impl<'a> Routes<'a> {
         usize::from(production) * self.attributes
     }
 
-    fn add_site(&mut self, production: ProductionId, child: ChildId, copies: &[Route<'a>]) -> Site {
+    fn add_site(&mut self, production: ProductionId, child: ChildId, copies: &[Route]) -> Site {
         *self.sites[production][child].get_or_insert_with(|| {
             self.table.extend(copies);
             Site((self.table.len() - copies.len()) as u32)
@@ -135,7 +149,7 @@ impl<'a> Routes<'a> {
     }
 
     /// Gives the inherited half of a chain one column in all the productions that have it.
-    fn add_link(&mut self, grammar: &Grammar, id: AttributeId) -> u32 {
+    fn add_link(&mut self, grammar: &Grammar, id: AttributeId) -> u16 {
         let attribute = &grammar.attributes[id];
         let Some(after) = attribute.chain.filter(|_| attribute.kind == AttributeKind::Inherited)
         else {
@@ -150,7 +164,7 @@ impl<'a> Routes<'a> {
     }
 
     /// Only a rule that is likely to be asked for gets a column.
-    fn add_rule(&mut self, program: &'a Program, id: RuleId, is_likely: bool) -> Route<'a> {
+    fn add_rule(&mut self, program: &Program, id: RuleId, is_likely: bool) -> Route {
         let grammar = program.grammar();
         let rule = &grammar.rules[id];
         let is_parsed = |child: ChildId| {
@@ -158,7 +172,10 @@ impl<'a> Routes<'a> {
         };
         let is_plain = |attribute: AttributeId| grammar.attributes[attribute].parameters.is_empty();
         match (program.shape(id), &rule.target) {
-            (Shape::Constant(value), _) => Route::Constant(value),
+            (Shape::Constant(value), _) => {
+                self.constants.push(value.clone());
+                Route::Constant(self.constants.len() as u32 - 1)
+            }
             (_, Target::RootInherited(_) | Target::Condition) => Route::Hashed(id),
             (&Shape::Copy(Source::Own(attribute)), _) => own_route(grammar, attribute),
             (&Shape::Copy(Source::Child(child, attribute)), _) if is_parsed(child) => {
@@ -170,19 +187,34 @@ impl<'a> Routes<'a> {
                 Route::Hashed(id)
             }
             _ if !is_likely || program.is_per_element(id) => Route::Hashed(id),
-            _ => {
-                self.widths[rule.production] += 1;
-                Route::Column(id, self.widths[rule.production] - 1)
+            _ => self
+                .add_column(rule.production)
+                .map_or(Route::Hashed(id), |it| Route::Column(id, it)),
+        }
+    }
+
+    fn add_column(&mut self, production: ProductionId) -> Option<u16> {
+        let column = self.widths[production];
+        self.widths[production] = column.checked_add(1)?;
+        Some(column)
+    }
+
+    fn add_collections(&mut self, grammar: &Grammar) {
+        for (id, production) in grammar.productions.iter_enumerated() {
+            for &attribute in &grammar.symbols[production.head].attributes {
+                if grammar.attributes[attribute].kind == AttributeKind::Collection {
+                    let place = self.line(id) + usize::from(attribute);
+                    self.table[place] = Route::Collection(attribute, self.add_column(id));
+                }
             }
         }
     }
 }
 
 /// The route to an attribute of the node itself, whatever its production.
-fn own_route(grammar: &Grammar, attribute: AttributeId) -> Route<'static> {
+fn own_route(grammar: &Grammar, attribute: AttributeId) -> Route {
     match grammar.attributes[attribute].kind {
-        AttributeKind::Synthesized => Route::Synthesized(attribute),
+        AttributeKind::Synthesized | AttributeKind::Collection => Route::Own(attribute),
         AttributeKind::Inherited => Route::Inherited(attribute),
-        AttributeKind::Collection => Route::Collection(attribute),
     }
 }

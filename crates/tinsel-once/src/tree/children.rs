@@ -14,22 +14,22 @@ pub enum Detail {
     Lean,
 }
 
-pub(super) struct Layout {
+pub(crate) struct Children {
     productions: TiVec<ProductionId, TiVec<ChildId, Child>>,
     /// Whether some production forwards.
-    pub(super) forwards: bool,
+    pub(crate) forwards: bool,
 }
 
 #[derive(Clone, Copy)]
-pub(super) struct Child {
-    pub(super) is_kept: bool,
+pub(crate) struct Child {
+    pub(crate) is_kept: bool,
     /// The first and the last child of the outermost repetition around it, or else itself. The parts
     /// of a node are sorted by this.
     section: (ChildId, ChildId),
 }
 
-impl Layout {
-    pub(super) fn new(program: &Program, detail: Detail) -> Layout {
+impl Children {
+    pub(crate) fn new(program: &Program, detail: Detail) -> Children {
         let grammar = program.grammar();
         // A fix looks at the tokens in and around its places.
         let keeps_all = detail == Detail::Full || program.copies_nodes() || grammar.has_fixes;
@@ -51,15 +51,15 @@ impl Layout {
             },
         );
         let forwards = grammar.productions.iter().any(|production| production.forward.is_some());
-        Layout { productions: productions.collect(), forwards }
+        Children { productions: productions.collect(), forwards }
     }
 
     #[inline]
-    pub(super) fn children(&self, production: ProductionId) -> &TiVec<ChildId, Child> {
+    pub(crate) fn of(&self, production: ProductionId) -> &TiVec<ChildId, Child> {
         &self.productions[production]
     }
 
-    pub(super) fn section(&self, production: ProductionId, child: ChildId) -> (ChildId, ChildId) {
+    pub(crate) fn section(&self, production: ProductionId, child: ChildId) -> (ChildId, ChildId) {
         self.productions[production][child].section
     }
 }

@@ -1,0 +1,23 @@
+//! All that the evaluator works out from a grammar alone.
+
+use std::sync::Arc;
+
+use tinsel_rules::Program;
+
+use crate::Detail;
+use crate::routes::Routes;
+use crate::tree::Children;
+
+/// For a large grammar these take longer to make than a file takes to check, so trees share them.
+pub struct Tables {
+    pub(crate) program: Arc<Program>,
+    pub(crate) children: Children,
+    pub(crate) routes: Routes,
+}
+
+impl Tables {
+    pub fn new(program: Arc<Program>, detail: Detail) -> Tables {
+        let (children, routes) = (Children::new(&program, detail), Routes::new(&program, detail));
+        Tables { program, children, routes }
+    }
+}

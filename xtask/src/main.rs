@@ -10,6 +10,7 @@ mod install;
 mod limits;
 mod process;
 mod project;
+mod soak;
 mod workloads;
 
 use clap::Parser;
@@ -26,6 +27,7 @@ enum Task {
     E2e(e2e::E2e),
     Fuzz(fuzz::Fuzz),
     Limits(limits::Limits),
+    Soak(soak::Soak),
 }
 
 fn main() -> anyhow::Result<()> {
@@ -38,5 +40,6 @@ fn main() -> anyhow::Result<()> {
         Task::E2e(task) => task.run(),
         Task::Fuzz(task) => task.run(),
         Task::Limits(task) => task.run(),
+        Task::Soak(task) => task.run(),
     }
 }

@@ -17,7 +17,7 @@ const LABEL_BITS: u16 = 24;
 
 impl Aspects {
     pub const NONE: Aspects = Aspects(0);
-    /// Which nodes and runs it holds directly, whatever their labels.
+    /// Which of its children are nodes, whatever their labels.
     pub const NODES: Aspects = Aspects(1 << LABEL_BITS);
     /// All its children, with the text of the tokens among them.
     pub const CHILDREN: Aspects = Aspects((Self::NODES.0 << 1) - 1);
@@ -29,8 +29,10 @@ impl Aspects {
     pub(crate) const PREVIOUS: Aspects = Aspects(Self::NODES.0 << 3);
     /// Which node is the root above it.
     pub(crate) const ROOT: Aspects = Aspects(Self::NODES.0 << 4);
+    /// Which nodes and runs it holds directly. What comes or goes inside a run does not count.
+    pub const ENTRIES: Aspects = Aspects(Self::NODES.0 << 5);
     /// Not an aspect but a mark: the others apply to every node of the unit that this one heads.
-    pub(crate) const WHOLE_UNIT: Aspects = Aspects(Self::NODES.0 << 5);
+    pub(crate) const WHOLE_UNIT: Aspects = Aspects(Self::NODES.0 << 6);
 
     /// Which children have this label, and their text if they are tokens.
     #[inline]

@@ -16,6 +16,9 @@ use crate::{Aspects, Child, Forest, Label, Node, Outcome, Slot};
 /// A read is compared with this many before it, so that a rule that repeats one gets a single edge.
 const RECENT_READS: usize = 12;
 
+/// Each touched key needs an edge from each layer. Past this many, running again is the cheaper.
+const MOST_TOUCHES: usize = 64;
+
 /// A fact of a document: the order of its nodes.
 pub(crate) const ORDER: Slot = Slot(u64::MAX);
 
@@ -35,7 +38,7 @@ pub struct Context<'a, 's> {
     /// The documents whose nodes have been compared.
     ordered: RefCell<Vec<Node<'a>>>,
     touched_keys: SmallVec<[Share; 2]>,
-    has_layers: bool,
+    layers: usize,
     /// Whether the promise of [`Context::read_layer`] holds so far.
     is_patchable: bool,
 }
@@ -65,7 +68,7 @@ impl<'a, 's> Context<'a, 's> {
             previous: None,
             ordered: RefCell::default(),
             touched_keys: SmallVec::new(),
-            has_layers: false,
+            layers: 0,
             is_patchable: true,
         }
     }
@@ -87,7 +90,7 @@ impl<'a, 's> Context<'a, 's> {
         while let Some(document) = self.ordered.get_mut().pop() {
             self.depend(document, ORDER, None);
         }
-        if self.has_layers {
+        if self.layers > 0 {
             self.settle_layers(&outcome);
         }
         (outcome, &mut self.trace)
@@ -135,14 +138,14 @@ impl<'a, 's> Context<'a, 's> {
     /// Reads an occurrence that is a *layer* of the running one's value.
     ///
     /// The caller promises that, if its value is a set or a map, then under each key it has the
-    /// entry of the last layer that has one, and that it does not depend on the layers in any other
+    /// entries of the layers, [joined](crate::Semantics::join) in the order of the reads, and that it does not depend on the layers in any other
     /// way. Both hold only for the keys that it does not pass to [`Context::touch_key`]. A plain copy
     /// has one layer and touches no key. A change to other keys then does not make it run.
     #[inline]
     pub fn read_layer(&mut self, node: Node<'a>, slot: Slot) -> Outcome {
         let (source, outcome) = self.fetch(node, slot, None, None);
         self.is_patchable &= outcome.trouble.is_none() && outcome.value.is_table();
-        self.has_layers = true;
+        self.layers += 1;
         self.trace.reads.push(Read { source, share: Share::LAYER });
         outcome
     }
@@ -163,6 +166,7 @@ impl<'a, 's> Context<'a, 's> {
 
     fn settle_layers(&mut self, outcome: &Outcome) {
         let is_patchable = self.is_patchable
+            && self.layers * self.touched_keys.len() <= MOST_TOUCHES
             && self.solver.is_none()
             && outcome.trouble.is_none()
             && outcome.value.is_table();
@@ -244,7 +248,7 @@ impl<'a, 's> Context<'a, 's> {
     /// which nodes those are.
     pub fn look_at_unit(&mut self, aspects: Aspects) {
         debug_assert!(self.owner.is_none_or(Node::is_unit));
-        self.trace.looked |= aspects | Aspects::NODES | Aspects::WHOLE_UNIT;
+        self.trace.looked |= aspects | Aspects::ENTRIES | Aspects::WHOLE_UNIT;
     }
 
     fn add_fact(&mut self, node: Node<'a>, aspects: Aspects, reach: u8) {

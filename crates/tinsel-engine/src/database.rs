@@ -9,6 +9,7 @@ use parking_lot::{Mutex, RwLock};
 use salsa::{Database, Durability};
 
 use crate::Tuning;
+use crate::arena::Arena;
 use crate::graph::VertexId;
 use crate::query::Occurrence;
 use crate::store::Contents;
@@ -27,18 +28,15 @@ pub(crate) struct Handle {
 #[derive(Default)]
 pub(crate) struct Inputs {
     handle: OnceLock<Handle>,
-    occurrences: Mutex<Vec<Option<Occurrence>>>,
+    occurrences: Mutex<Arena<Option<Occurrence>>>,
 }
 
 impl Inputs {
     #[inline]
     pub(crate) fn get(&self, id: VertexId, make: impl FnOnce(Handle) -> Occurrence) -> Occurrence {
         let mut occurrences = self.occurrences.lock();
-        if occurrences.len() <= id.index() {
-            occurrences.resize(id.index() + 1, None);
-        }
         let handle = || *self.handle.get().expect("a store has its handle before any document");
-        *occurrences[id.index()].get_or_insert_with(|| make(handle()))
+        *occurrences.reach(id.index()).get_or_insert_with(|| make(handle()))
     }
 }
 

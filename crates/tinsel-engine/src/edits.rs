@@ -6,12 +6,12 @@ use std::time::{Duration, Instant};
 use rowan::{TextRange, TextSize};
 use similar::{Algorithm, DiffTag, capture_diff_slices_deadline};
 
-use crate::Node;
+use crate::{Child, Node};
 
 /// After this long, taking more lines for changed than need be is good enough.
 const PATIENCE: Duration = Duration::from_millis(200);
-/// Changed lines are compared word by word if they are no longer than this, in bytes.
-const LONGEST_REFINED: usize = 1 << 12;
+/// How many bytes may be searched, in all, for the texts of the nodes in changed lines.
+const MOST_SEARCHED: usize = 1 << 24;
 
 /// A range of the old text, and what stands there in the new.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -24,11 +24,10 @@ impl<'t> Replacement<'t> {
     /// What must be replaced in `old`, which stands at `start` in the text of `document`, to give
     /// `new`. Editors often send a whole line or file where a few characters changed.
     pub fn between(document: Node<'_>, start: TextSize, old: &str, new: &'t str) -> Vec<Self> {
-        let mut hunks = vec![(0..old.len(), 0..new.len())];
-        refine(&mut hunks, (old, new), usize::MAX, |text| text.split_inclusive('\n').collect());
-        refine(&mut hunks, (old, new), LONGEST_REFINED, words);
         let size = |offset: usize| start + TextSize::new(offset as u32);
-        let replacements = hunks.into_iter().map(|(olds, news)| {
+        let mut search = Search { document, start, old, new, budget: MOST_SEARCHED };
+        let hunks = changed_lines(old, new).into_iter().flat_map(|hunk| search.split(hunk));
+        let replacements = hunks.map(|(olds, news)| {
             let boundary = |slack: Range<usize>| {
                 let slack = TextRange::new(size(slack.start), size(slack.end));
                 usize::from(document.highest_boundary(slack) - start)
@@ -44,44 +43,94 @@ impl<'t> Replacement<'t> {
 /// Ranges of the old and of the new text that may differ.
 type Hunk = (Range<usize>, Range<usize>);
 
-/// Runs of letters and digits, and each other character by itself.
-fn words(text: &str) -> Vec<&str> {
-    let is_word = |char: char| char.is_alphanumeric() || char == '_';
-    let (mut words, mut rest) = (Vec::new(), text);
-    while let Some(first) = rest.chars().next() {
-        let len = rest.find(|char| !is_word(char)).unwrap_or(rest.len()).max(first.len_utf8());
-        words.push(&rest[..len]);
-        rest = &rest[len..];
-    }
-    words
+/// Whether two texts differ by no more than one insertion or one deletion.
+fn is_one_change(old: &str, new: &str) -> bool {
+    let (prefix, suffix) = common_ends(old, new);
+    prefix + suffix >= old.len().min(new.len())
 }
 
-/// Cuts each hunk that is not just one insertion or deletion into the pieces that differ.
-fn refine(
-    hunks: &mut Vec<Hunk>,
-    (old, new): (&str, &str),
-    longest: usize,
-    split: fn(&str) -> Vec<&str>,
-) {
-    let deadline = Some(Instant::now() + PATIENCE);
-    for (olds, news) in std::mem::take(hunks) {
-        let (old, new) = (&old[olds.clone()], &new[news.clone()]);
-        let (prefix, suffix) = common_ends(old, new);
-        if prefix + suffix >= old.len().min(new.len()) || old.len().max(new.len()) > longest {
-            hunks.push((olds, news));
-            continue;
-        }
-        let (old, new) = (split(old), split(new));
-        let bytes = |pieces: &[&str]| pieces.iter().map(|piece| piece.len()).sum::<usize>();
-        let (mut old_at, mut new_at) = (olds.start, news.start);
-        for operation in capture_diff_slices_deadline(Algorithm::Patience, &old, &new, deadline) {
-            let (tag, olds, news) = operation.as_tag_tuple();
-            let (olds, news) =
-                (old_at..old_at + bytes(&old[olds]), new_at..new_at + bytes(&new[news]));
-            (old_at, new_at) = (olds.end, news.end);
-            hunks.extend((tag != DiffTag::Equal).then_some((olds, news)));
-        }
+fn changed_lines(old: &str, new: &str) -> Vec<Hunk> {
+    if is_one_change(old, new) {
+        return vec![(0..old.len(), 0..new.len())];
     }
+    let [old, new] = [old, new].map(|text| Vec::from_iter(text.split_inclusive('\n')));
+    let bytes = |lines: &[&str]| lines.iter().map(|line| line.len()).sum::<usize>();
+    let (mut hunks, mut old_at, mut new_at) = (Vec::new(), 0, 0);
+    let deadline = Some(Instant::now() + PATIENCE);
+    for operation in capture_diff_slices_deadline(Algorithm::Patience, &old, &new, deadline) {
+        let (tag, olds, news) = operation.as_tag_tuple();
+        let (olds, news) = (old_at..old_at + bytes(&old[olds]), new_at..new_at + bytes(&new[news]));
+        (old_at, new_at) = (olds.end, news.end);
+        hunks.extend((tag != DiffTag::Equal).then_some((olds, news)));
+    }
+    hunks
+}
+
+/// Looks for old nodes in changed lines. A comparison of words would not do, since one statement
+/// has most of the words of the next.
+struct Search<'a> {
+    document: Node<'a>,
+    /// Of `old` in the document.
+    start: TextSize,
+    old: &'a str,
+    new: &'a str,
+    budget: usize,
+}
+
+impl Search<'_> {
+    /// Cuts out of a hunk the nodes that it has left alone.
+    fn split(&mut self, (olds, news): Hunk) -> Vec<Hunk> {
+        let (mut hunks, mut old_at, mut new_at) = (Vec::new(), olds.start, news.start);
+        if !is_one_change(&self.old[olds.clone()], &self.new[news.clone()]) {
+            for (old, new) in heaviest_in_order(self.unique_nodes(&olds, &news)) {
+                hunks.push((old_at..old.start, new_at..new.start));
+                (old_at, new_at) = (old.end, new.end);
+            }
+        }
+        hunks.push((old_at..olds.end, new_at..news.end));
+        hunks
+    }
+
+    /// The largest nodes whose text comes just once in each side of a hunk, in order, with both ranges.
+    fn unique_nodes(&mut self, olds: &Range<usize>, news: &Range<usize>) -> Vec<Hunk> {
+        let size = |offset: usize| self.start + TextSize::new(offset as u32);
+        let within = TextRange::new(size(olds.start), size(olds.end));
+        let (mut found, mut stack) = (Vec::new(), vec![self.document.root()]);
+        while let Some(node) = stack.pop() {
+            if within.contains_range(node.range()) {
+                let Some(budget) = self.budget.checked_sub(olds.len() + news.len()) else { break };
+                self.budget = budget;
+                let range = Range::<usize>::from(node.range() - self.start);
+                let only_place = |text: &str| {
+                    let mut places = text.match_indices(&self.old[range.clone()]).map(|it| it.0);
+                    places.next().filter(|_| places.next().is_none())
+                };
+                let place = only_place(&self.new[news.clone()]).map(|at| news.start + at);
+                if let Some(at) = place.filter(|_| only_place(&self.old[olds.clone()]).is_some()) {
+                    found.push((range.clone(), at..at + range.len()));
+                    continue;
+                }
+            }
+            let mut children = Vec::new();
+            node.children_over(within, &mut children);
+            stack.extend(children.into_iter().rev().filter_map(Child::node));
+        }
+        found
+    }
+}
+
+/// Of some pairs that are in order on the old side, those with most text that are so on the new too.
+fn heaviest_in_order(pairs: Vec<Hunk>) -> Vec<Hunk> {
+    // For each, the text of the best choice that ends with it, and the pair before it there.
+    let mut best: Vec<(usize, Option<usize>)> = Vec::with_capacity(pairs.len());
+    for (_, new) in &pairs {
+        let before = (0..best.len()).filter(|&at| pairs[at].1.end <= new.start);
+        let before = before.max_by_key(|&at| best[at].0);
+        best.push((before.map_or(0, |at| best[at].0) + new.len(), before));
+    }
+    let last = (0..best.len()).max_by_key(|&at| best[at].0);
+    let chosen = Vec::from_iter(std::iter::successors(last, |&at| best[at].1));
+    chosen.into_iter().rev().map(|at| pairs[at].clone()).collect()
 }
 
 /// The bytes that two texts have in common at their starts, and at their ends. These may overlap.
@@ -117,7 +166,7 @@ impl Node<'_> {
             let edges = ranges.clone().map(TextRange::start).chain(ranges.map(TextRange::end));
             match (edges.into_iter().find(|&edge| range.contains_inclusive(edge)), &children[..]) {
                 (Some(edge), _) => return edge,
-                (None, [crate::Child::Node(around)]) => self = *around,
+                (None, [Child::Node(around)]) => self = *around,
                 (None, _) => return range.end(),
             }
         }
@@ -170,6 +219,12 @@ impl Edits {
         let first = self.kept.partition_point(|it| it[side as usize].end() <= range.start());
         let stretches = self.kept[first..].iter().map(|ranges| ranges[side as usize]);
         stretches.take_while(|it| it.start() < range.end()).any(|it| !it.is_empty())
+    }
+
+    /// Whether both ends of a range have just moved with the text.
+    pub(crate) fn only_shifts(&self, old: TextRange, new: TextRange) -> bool {
+        let end = self.unchanged(Side::Old, TextRange::empty(old.end()));
+        self.forward(old.start()) == new.start() && end.is_some_and(|end| end.end() == new.end())
     }
 
     /// Where an offset of the old text is in the new. One in deleted text is at the end of what

@@ -9,6 +9,7 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 use tinsel_value::NodeRef;
 
+use crate::arena::Arena;
 use crate::graft::Grafts;
 use crate::{Node, Semantics};
 
@@ -127,6 +128,8 @@ pub(crate) struct NodeData {
     pub(crate) start: AtomicU64,
     /// The [`Forest::serial`] at which a parsed node was made.
     pub(crate) generation: u32,
+    /// The [`Forest::serial`] of the last edit that [disturbed](Node::is_disturbed) it.
+    pub(crate) disturbed: u32,
     pub(crate) document: NodeIndex,
     /// The node or run whose entry number `position` this is.
     pub(crate) container: NodeIndex,
@@ -134,7 +137,7 @@ pub(crate) struct NodeData {
     pub(crate) kind: Kind,
     pub(crate) label: Label,
     pub(crate) role: Role,
-    /// The number of ancestors that it had when it was made, wrapping.
+    /// Zero for a [landing](Node::is_landing), and else how far below one it was made.
     pub(crate) depth: u8,
     /// See [`Semantics::is_unit`]. A unit's is 0.
     pub(crate) weight: u8,
@@ -143,13 +146,23 @@ pub(crate) struct NodeData {
     pub(crate) holds_units: bool,
 }
 
+/// How many levels lie between two landings, at most.
+const LANDING_DISTANCE: u8 = 64;
+
 impl NodeData {
+    /// The `depth` of a child.
+    #[inline]
+    pub(crate) fn next_depth(&self) -> u8 {
+        (self.depth + 1) % LANDING_DISTANCE
+    }
+
     pub(crate) fn new(role: Role, kind: Kind, label: Label, document: NodeIndex) -> NodeData {
         NodeData {
             green: None,
             entries: Box::default(),
             start: AtomicU64::new(0),
             generation: 0,
+            disturbed: 0,
             document,
             container: document,
             position: 0,
@@ -179,7 +192,7 @@ pub(crate) type DocumentName = (Arc<str>, u32);
 pub(crate) type Counts = SmallVec<[(Label, u32); 2]>;
 
 pub struct Forest {
-    nodes: Vec<NodeData>,
+    nodes: Arena<NodeData>,
     free: Vec<NodeIndex>,
     pub(crate) counts: FxHashMap<NodeIndex, Counts>,
     pub(crate) documents: FxHashMap<NodeIndex, Document>,
@@ -191,8 +204,10 @@ pub struct Forest {
 
 impl Default for Forest {
     fn default() -> Forest {
+        let mut nodes = Arena::default();
+        nodes.push(NodeData::new(Role::Workspace, Kind(0), Label(0), NodeIndex::WORKSPACE));
         Forest {
-            nodes: vec![NodeData::new(Role::Workspace, Kind(0), Label(0), NodeIndex::WORKSPACE)],
+            nodes,
             free: Vec::new(),
             counts: FxHashMap::default(),
             documents: FxHashMap::default(),
@@ -272,10 +287,8 @@ impl Forest {
         self.nodes.len() - self.free.len()
     }
 
-    /// Makes room for the nodes of a text. Untouched capacity costs nothing, and growing would copy.
-    pub(crate) fn reserve(&mut self, text: TextSize) {
-        let likely = (usize::from(text) / 3).min(1 << 22);
-        self.nodes.reserve(likely.saturating_sub(self.free.len()));
+    pub(crate) fn disturb(&mut self, index: NodeIndex) {
+        self.data_mut(index).disturbed = self.serial;
     }
 
     /// An edit frees nodes only after it has made all its new ones, so no id comes twice.

@@ -197,7 +197,7 @@ impl Node<'_> {
                 generation: register.generation,
                 container,
                 position,
-                depth: self.forest.data(container).depth.wrapping_add(1),
+                depth: self.forest.data(container).next_depth(),
                 weight: 1,
                 damaged: sprout.damaged,
                 ..NodeData::new(Role::Node, sprout.kind, label, self.data.document)

@@ -34,6 +34,7 @@ pub(crate) use self::commit::{Spacing, Trace};
 use self::garbage::Collector;
 use self::patch::Patch;
 pub(crate) use self::propagate::Verification;
+use crate::arena::Arena;
 use crate::forest::NodeIndex;
 use crate::{Aspects, Outcome, Slot, Trouble};
 
@@ -256,13 +257,13 @@ struct Site {
 
 #[derive(Default)]
 pub(crate) struct Graph {
-    vertices: Vec<Vertex>,
+    vertices: Arena<Vertex>,
     free_vertices: Vec<VertexId>,
-    edges: Vec<Edge>,
+    edges: Arena<Edge>,
     /// A list through [`Edge::next_read`].
     free_edges: Option<EdgeId>,
     /// For the parsed nodes, and for the built ones.
-    sites: [Vec<Site>; 2],
+    sites: [Arena<Site>; 2],
     by_argument: FxHashMap<(NodeIndex, Slot, Value), VertexId>,
 
     /// Counts the revisions in which the graph has been used.
@@ -298,7 +299,7 @@ impl IndexMut<VertexId> for Graph {
     }
 }
 
-impl Index<EdgeId> for Vec<Edge> {
+impl Index<EdgeId> for Arena<Edge> {
     type Output = Edge;
 
     #[inline]
@@ -307,7 +308,7 @@ impl Index<EdgeId> for Vec<Edge> {
     }
 }
 
-impl IndexMut<EdgeId> for Vec<Edge> {
+impl IndexMut<EdgeId> for Arena<Edge> {
     #[inline]
     fn index_mut(&mut self, id: EdgeId) -> &mut Edge {
         &mut self[id.0.get() as usize - 1]
@@ -344,11 +345,7 @@ impl Graph {
     #[inline]
     fn site_mut(&mut self, node: NodeIndex) -> &mut Site {
         let (arena, index) = node.split();
-        let sites = &mut self.sites[arena];
-        if sites.len() <= index {
-            sites.resize(index + 1, Site::default());
-        }
-        &mut sites[index]
+        self.sites[arena].reach(index)
     }
 
     fn vertices_at(&self, node: NodeIndex) -> SmallVec<[VertexId; 16]> {

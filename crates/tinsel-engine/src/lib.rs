@@ -14,8 +14,8 @@
 //! | `query`, `solve` | run what is stale, through salsa |
 //! | `store`, `database` | tie it all to a database |
 
+mod arena;
 mod aspects;
-mod components;
 mod context;
 mod database;
 mod edits;

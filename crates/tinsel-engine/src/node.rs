@@ -124,11 +124,18 @@ impl<'f> Node<'f> {
         self.data.damaged
     }
 
-    /// True at about every 64th level, for those who would else climb the whole of a deep tree. It
-    /// never changes.
+    /// Whether what comes from above is worth keeping here, for all that lies below. Without such
+    /// nodes each node of a deep tree would climb to its top, and all of a large subtree would have seen
+    /// its parent when it moves. It never changes.
     #[inline]
     pub fn is_landing(self) -> bool {
-        self.data.depth % 64 == 63
+        self.data.depth == 0
+    }
+
+    /// Whether the last edit changed its children, or moved it or them in any other way than by the
+    /// length of what it inserted and deleted.
+    pub fn is_disturbed(self) -> bool {
+        self.data.disturbed == self.forest.serial
     }
 
     #[inline]

@@ -54,6 +54,11 @@ pub trait Semantics: Any + Send + Sync {
 
     fn component(&self, slot: Slot) -> Option<Component>;
 
+    /// The entry of a map that has both of these in its [layers](Context::read_layer).
+    fn join(&self, _slot: Slot, _below: Value, above: Value) -> Value {
+        above
+    }
+
     /// Called when a document is opened or closed, or gets another root.
     fn root_replaced(&self, _document: Node<'_>, _signals: &mut Signals<'_>) {}
 

@@ -86,6 +86,9 @@ impl Contents {
             forest.remove(index, &mut |forest, index| graph.node_removed(forest, index));
         }
         for (&index, &aspects) in &synced.changes {
+            if aspects.meets(Aspects::CHILDREN) {
+                forest.disturb(index);
+            }
             graph.node_changed(forest.node(index), aspects);
         }
         synced.moved.iter().for_each(|&index| graph.node_moved(forest.node(index)));
@@ -215,7 +218,6 @@ impl Store {
         root: Root<'_>,
     ) -> NodeId {
         self.write(db, |contents| {
-            contents.forest.reserve(root.2.text_len());
             let document = contents.forest.add_document(path, semantics);
             let synced = sync(&mut contents.forest, document, root, &Edits::default());
             contents.commit(document, synced);

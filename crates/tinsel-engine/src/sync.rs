@@ -109,14 +109,20 @@ fn address(green: &GreenNodeData) -> usize {
     std::ptr::from_ref(green).addr()
 }
 
+fn hold_same_nodes(old: &[Entry], new: &[Entry]) -> bool {
+    let [mut old, mut new] =
+        [old, new].map(|all| all.iter().filter(|entry| entry.node().is_some()));
+    old.all(|old| new.next().is_some_and(|new| old.is_same(new))) && new.next().is_none()
+}
+
 impl<'g> Syncer<'_, 'g> {
     fn change(&mut self, node: NodeIndex, aspects: Aspects) {
         *self.result.changes.entry(node).or_default() |= aspects;
     }
 
     fn create(&mut self, owner: NodeIndex, role: Role, kind: Kind, label: Label) -> NodeIndex {
-        let NodeData { document, depth, .. } = *self.forest.data(owner);
-        let depth = depth.wrapping_add(1);
+        let (document, depth) =
+            (self.forest.data(owner).document, self.forest.data(owner).next_depth());
         let index =
             self.forest.allocate(NodeData { depth, ..NodeData::new(role, kind, label, document) });
         self.result.created.push(index);
@@ -214,14 +220,14 @@ impl<'g> Syncer<'_, 'g> {
         self.open_new_runs(parts, start, &mut window);
 
         let mut leaves = self.carry_over(node, &window).into_iter();
-        let (first_run, first_created) = (self.visited.len(), self.result.created.len());
+        let first_run = self.visited.len();
         let entries = self.close_runs(node, parts, start, &mut window, &mut leaves);
+        if !hold_same_nodes(&old, &entries) {
+            self.change(node, Aspects::ENTRIES);
+        }
         self.adopt(node, entries, parts.len());
         // Runs are closed from the bottom up, but a container must be listed before its content.
         self.visited[first_run..].reverse();
-        if !window.opened.is_empty() || self.result.created.len() > first_created {
-            self.change(node, Aspects::NODES);
-        }
         self.result.removed.extend(window.opened);
     }
 
@@ -385,15 +391,28 @@ impl<'g> Syncer<'_, 'g> {
         old_start: TextSize,
         start: TextSize,
     ) -> Entry {
+        let expected = self.edits.forward(old_start);
+        if expected != start {
+            self.forest.disturb(parent);
+        }
         match (entry, part) {
             (&Entry::Node(.., node), Part::Node(.., green)) => {
-                if self.forest.data(node).green.as_deref().map(address) != Some(address(green)) {
+                let old = self.forest.node(node);
+                let is_shared = old.green().map(|it| address(it)) == Some(address(green));
+                let (is_anchored, old_range) =
+                    (self.anchors.has(node), TextRange::at(old_start, old.len()));
+                if !is_shared || !is_anchored {
                     self.pending.push(Pending { node, green, start, old_start: Some(old_start) });
-                    if !self.anchors.has(node) {
-                        self.change(node, Aspects::TEXT);
-                    }
                 }
-                let expected = self.edits.forward(old_start);
+                if !is_shared && !is_anchored {
+                    self.change(node, Aspects::TEXT);
+                }
+                if !is_anchored
+                    && !self.edits.only_shifts(old_range, TextRange::at(start, green.text_len()))
+                {
+                    self.forest.disturb(node);
+                    self.forest.disturb(parent);
+                }
                 if expected != start || green.text_len() == 0.into() {
                     self.shifted_starts
                         .push(TextRange::new(expected.min(start), expected.max(start)));
@@ -424,8 +443,7 @@ impl<'g> Syncer<'_, 'g> {
                 Part::Run(kind, green) if self.anchor(start + offset, part).is_none() => {
                     let parts = self.run_parts(kind, green);
                     let inner = self.close_runs(owner, &parts, start + offset, window, leaves);
-                    let old = self.run_with(&inner).filter(|run| window.opened.remove(run));
-                    old.into_iter().for_each(|run| self.change(run, Aspects::TEXT));
+                    let old = self.reuse_run(&inner, window);
                     let run = old.unwrap_or_else(|| self.create(owner, Role::Run, kind, Label(0)));
                     let data = self.forest.data_mut(run);
                     (data.kind, data.green) = (kind, Some(green.to_owned()));
@@ -439,11 +457,21 @@ impl<'g> Syncer<'_, 'g> {
         entries
     }
 
-    /// The old run that held just these entries. It keeps its memos, so a run's children never change.
-    fn run_with(&self, entries: &[Entry]) -> Option<NodeIndex> {
-        let run = self.forest.data(entries.iter().find_map(Entry::node)?).container;
+    /// The old run that held the first of these entries. It keeps its memos, so that an insertion in a
+    /// long list seldom changes what the runs above it hold.
+    fn reuse_run(&mut self, entries: &[Entry], window: &mut Window<'g>) -> Option<NodeIndex> {
+        let mut containers =
+            entries.iter().filter_map(|it| Some(self.forest.data(it.node()?).container));
+        let run = containers.find(|container| window.opened.remove(container))?;
         let old = &self.forest.data(run).entries;
-        let same = old.len() == entries.len() && old.iter().zip(entries).all(|(a, b)| a.is_same(b));
-        same.then_some(run)
+        let mut aspects = Aspects::TEXT;
+        if old.len() != entries.len() || !old.iter().zip(entries).all(|(a, b)| a.is_same(b)) {
+            aspects |= Aspects::CHILDREN;
+        }
+        if !hold_same_nodes(old, entries) {
+            aspects |= Aspects::ENTRIES;
+        }
+        self.change(run, aspects);
+        Some(run)
     }
 }

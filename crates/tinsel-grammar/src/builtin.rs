@@ -33,6 +33,18 @@ impl Builtin {
     pub fn finds_documents(self) -> bool {
         matches!(self, Builtin::Document | Builtin::Included | Builtin::Documents)
     }
+
+    /// Whether it concerns just one entry of a set or a map, whose key is its second argument.
+    pub fn takes_key(self) -> bool {
+        use Builtin::*;
+        matches!(self, MapGet | MapContains | Contains) || self.updates_key()
+    }
+
+    /// Whether it also gives that table, with the entry changed.
+    pub fn updates_key(self) -> bool {
+        use Builtin::*;
+        matches!(self, MapInsert | MapRemove | SetInsert | SetRemove)
+    }
 }
 
 builtins! {

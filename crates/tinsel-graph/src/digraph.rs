@@ -24,6 +24,11 @@ pub struct Components {
 }
 
 impl Components {
+    /// The vertices of each component, which comes after those that it reaches.
+    pub fn members(&self) -> impl Iterator<Item = &[usize]> {
+        self.order.chunk_by(|&a, &b| self.of[a] == self.of[b])
+    }
+
     /// Whether this edge of the graph lies on a cycle.
     pub fn is_cyclic(&self, (from, to): Edge) -> bool {
         self.of[from] == self.of[to]

@@ -12,11 +12,12 @@ use tinsel_engine::{
 use tinsel_grammar::{
     Cardinality, ChildId, FunctionId, Grammar, Production, ProductionId, RuleId, SymbolId, Target,
 };
-use tinsel_rules::{Failure, FaultKind, Limits, NodeRef, Program, Value};
+use tinsel_rules::{Failure, FaultKind, Limits, NodeRef, Program, Source, Value};
 use tinsel_syntax::{Parser, RunContext};
 use typed_index_collections::TiVec;
 
 use crate::directory::Directory;
+use crate::layers::layers;
 use crate::reader::Reader;
 use crate::task::Task;
 
@@ -73,6 +74,7 @@ pub(crate) struct Attribution {
     pub(crate) directory: Arc<Directory>,
     /// The productions that some collection is `within`.
     scopes: Vec<ProductionId>,
+    pub(crate) layers: TiVec<RuleId, Vec<Source>>,
     /// Whether any production forwards.
     pub(crate) forwards: bool,
     /// Whether the rule for some inherited attribute of the symbol is forced.
@@ -124,7 +126,8 @@ impl Attribution {
                 forced_from_above[symbol] = true;
             }
         }
-        Attribution { compiled, activity, directory, scopes, forwards, forced_from_above }
+        let layers = grammar.rules.iter().map(|rule| layers(grammar, rule)).collect();
+        Attribution { compiled, activity, directory, scopes, layers, forwards, forced_from_above }
     }
 
     /// The language of a node in a store that holds only grammars' documents.
@@ -233,11 +236,20 @@ impl Semantics for Attribution {
             Task::Relay(attribute)
             | Task::Gather(_, attribute, _)
             | Task::Collection(attribute)
-            | Task::Contributions(attribute)
-            | Task::Outward(attribute) => program.attribute_component(attribute),
+            | Task::Contributions(attribute, _)
+            | Task::Outward(attribute, _) => program.attribute_component(attribute),
             _ => None,
         };
         component.map(|component| Component(component.into()))
+    }
+
+    fn join(&self, slot: Slot, below: Value, above: Value) -> Value {
+        match Task::of(slot) {
+            Task::Contributions(collection, index) => {
+                self.collector(collection, index).join(below, &above)
+            }
+            _ => above,
+        }
     }
 
     fn root_replaced(&self, document: Node<'_>, signals: &mut Signals<'_>) {

@@ -11,9 +11,15 @@ use tinsel_rules::{Eval, Value};
 
 use crate::attribution::{Attribution, production_id};
 use crate::reader::Reader;
-use crate::task::Task;
+use crate::task::{Index, Task};
 
 impl Attribution {
+    /// What adds up the values under one key of a sum.
+    pub(crate) fn collector(&self, collection: AttributeId, index: Index) -> Collector {
+        let collector = Collector::new(self.grammar(), collection);
+        if index == Index::TargetAndKey { collector.of_key() } else { collector }
+    }
+
     pub(crate) fn is_scope(&self, node: Node<'_>, collection: AttributeId) -> bool {
         !node.is_run() && meaning::is_scope(self.grammar(), production_id(node), collection)
     }
@@ -48,14 +54,40 @@ impl<'a> Reader<'_, 'a, '_> {
         let mut total = collector.empty();
         for scope in self.scopes(target, collection) {
             let key = Value::Node(target.id().into());
-            let own = self.task_entry(scope, Task::Contributions(collection), &key)?.content();
+            let own = self
+                .task_entry(scope, Task::Contributions(collection, Index::Target), &key)?
+                .content();
             total = own.into_iter().fold(total, |total, own| collector.join(total, &own));
         }
         Ok(total)
     }
 
-    pub(crate) fn contributions(&mut self, unit: Node<'a>, collection: AttributeId) -> Eval {
-        self.sum_up(unit, collection, &mut None)
+    /// [`Value::lookup`] in a collection. That of a large target is not put together for it.
+    pub(crate) fn collected_under(
+        &mut self,
+        target: Node<'a>,
+        collection: AttributeId,
+        key: &Value,
+    ) -> Eval {
+        if target.is_landing()
+            && Collector::new(self.language.grammar(), collection).is_keyed()
+            && let Scope::Subtree(scope) = meaning::scope(self, target, collection)
+        {
+            let key = Value::pair(Value::Node(target.id().into()), key.clone());
+            return self.task_entry(
+                scope,
+                Task::Contributions(collection, Index::TargetAndKey),
+                &key,
+            );
+        }
+        self.task_entry(target, Task::Collection(collection), key)
+    }
+
+    /// The scope of the targets at a node that is none itself.
+    pub(crate) fn scope_above(&mut self, node: Node<'a>, collection: AttributeId) -> Value {
+        let scope =
+            self.context.parent(node).map(|parent| meaning::scope(self, parent, collection));
+        Value::Node(if let Some(Scope::Subtree(scope)) = scope { scope } else { node }.id().into())
     }
 
     /// The rule in this unit at which its [`Task::Contributions`] gets stuck.
@@ -65,20 +97,22 @@ impl<'a> Reader<'_, 'a, '_> {
         collection: AttributeId,
     ) -> Option<(Node<'a>, RuleId)> {
         let mut running = None;
-        self.sum_up(unit, collection, &mut running).err()?;
+        self.sum_up(unit, collection, Index::Target, &mut running).err()?;
         self.stuck = None;
         running
     }
 
-    /// A map from each target to its part of the collection.
-    fn sum_up(
+    /// A map from each target to its part of the collection. The units inside are its layers, so the
+    /// engine carries a change among them up to the scope, and this does not run.
+    pub(crate) fn sum_up(
         &mut self,
         unit: Node<'a>,
         collection: AttributeId,
+        index: Index,
         running: &mut Option<(Node<'a>, RuleId)>,
     ) -> Eval {
         let language = self.language;
-        let collector = Collector::new(language.grammar(), collection);
+        let collector = language.collector(collection, index);
         let add =
             |all: Value, more: &Value| all.union_with(more, &|a, b| collector.join(a.clone(), b));
         let (mut all, mut stack) = (Ok(Value::EmptyMap), vec![unit]);
@@ -87,7 +121,7 @@ impl<'a> Reader<'_, 'a, '_> {
             if node != unit && node.is_unit() {
                 let is_scope = language.is_scope(node, collection);
                 let task = if is_scope { Task::Outward } else { Task::Contributions };
-                let below = self.task(node, task(collection), None);
+                let below = self.task_layer(node, task(collection, index));
                 all = all.and_then(|all| Ok(add(all, &below?)));
                 continue;
             }
@@ -98,7 +132,14 @@ impl<'a> Reader<'_, 'a, '_> {
                     result?;
                     *running = None;
                     for one in &given {
-                        let entry = Value::pair(Value::Node(one.target), collector.collect([one]));
+                        let key = match (index, &one.key) {
+                            (Index::TargetAndKey, Some(key)) => {
+                                Value::pair(Value::Node(one.target), key.clone())
+                            }
+                            _ => Value::Node(one.target),
+                        };
+                        self.context.touch_key(&key);
+                        let entry = Value::pair(key, collector.collect([one]));
                         all = all.map(|all| add(all, &Value::EmptyMap.with_entry(entry)));
                     }
                 }
@@ -110,12 +151,23 @@ impl<'a> Reader<'_, 'a, '_> {
 
     /// No one outside looks up a target that lies in the scope. Leaving those out keeps an edit in the
     /// scope from changing anything above it.
-    pub(crate) fn outward(&mut self, scope: Node<'a>, collection: AttributeId) -> Eval {
-        let all = self.task(scope, Task::Contributions(collection), None)?;
+    pub(crate) fn outward(
+        &mut self,
+        scope: Node<'a>,
+        collection: AttributeId,
+        index: Index,
+    ) -> Eval {
+        let all = self.task(scope, Task::Contributions(collection, index), None)?;
         let mut outward = Vec::new();
         for entry in all.elements() {
             let [key, part] = entry.fields() else { unreachable!("contributions are a map") };
-            if !key.as_node().and_then(|it| self.node(it)).is_some_and(|it| self.lies_in(it, scope))
+            if !key
+                .fields()
+                .first()
+                .unwrap_or(key)
+                .as_node()
+                .and_then(|it| self.node(it))
+                .is_some_and(|it| self.lies_in(it, scope))
             {
                 outward.push((key.clone(), part.clone()));
             }

@@ -67,7 +67,7 @@ impl<'a> Reader<'_, 'a, '_> {
             // Runs are regrouped now and then, which should not make the rule run.
             self.task(node, Task::Gather(child, of, fold), None)
         } else {
-            self.gather(node, child, of, fold)
+            self.gather(node, child, of, fold, false)
         }
     }
 }
@@ -99,6 +99,11 @@ impl<'r, 'a> Tree<'r> for Reader<'r, 'a, '_> {
     #[inline]
     fn parent(&mut self, node: Node<'a>) -> Option<(Node<'a>, ChildId)> {
         Some((self.context.parent(node)?, child_id(node)))
+    }
+
+    fn kept_scope(&mut self, node: Node<'a>, collection: AttributeId) -> Option<Node<'a>> {
+        let scope = node.is_landing().then(|| self.task(node, Task::Scope(collection), None))?;
+        self.node(scope.ok()?.as_node()?)
     }
 
     fn root(&mut self, node: Node<'a>) -> Node<'a> {
@@ -181,7 +186,8 @@ impl<'r, 'a> Evaluator<'r> for Reader<'r, 'a, '_> {
     }
 
     fn local(&mut self, node: Node<'a>, rule: RuleId) -> Eval {
-        if self.trail.is_none() && self.program().is_light(rule) {
+        let is_layer = self.layer(Occurrence::Rule(node, rule)).is_some();
+        if !is_layer && self.trail.is_none() && self.program().is_light(rule) {
             return self.light(node, rule);
         }
         self.read_and_note(Occurrence::Rule(node, rule), &[])
@@ -243,6 +249,10 @@ impl<'r, 'a> Evaluator<'r> for Reader<'r, 'a, '_> {
     #[inline]
     fn is_landing(&self, node: Node<'a>) -> bool {
         node.is_landing()
+    }
+
+    fn touch_key(&mut self, key: &Value) {
+        self.note_key(key);
     }
 
     fn checkpoint(&mut self) {

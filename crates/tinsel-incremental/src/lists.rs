@@ -1,8 +1,8 @@
 //! The tasks of repeated children: gathering their attributes, and counting them.
 
-use tinsel_engine::{Child, Node};
+use tinsel_engine::{Aspects, Child, Node};
 use tinsel_grammar::{AttributeId, ChildId};
-use tinsel_rules::meaning::Evaluator;
+use tinsel_rules::meaning::{Evaluator, Occurrence};
 use tinsel_rules::{Eval, Fold, Value};
 
 use crate::attribution::{child_id, label};
@@ -10,18 +10,37 @@ use crate::reader::Reader;
 use crate::task::Task;
 
 impl<'a> Reader<'_, 'a, '_> {
-    /// The attribute of the elements that a node or a run holds, as a list or folded.
+    /// The attribute of the elements that a node or a run holds, as a list or folded. With
+    /// `is_task`, that is all that the running task computes.
     pub(crate) fn gather(
         &mut self,
         container: Node<'a>,
         child: ChildId,
         attribute: AttributeId,
         fold: Option<Fold>,
+        is_task: bool,
     ) -> Eval {
-        self.look_at_child(container, child);
+        if is_task {
+            self.context.look(container, Aspects::ENTRIES);
+        }
+        // The elements are then layers, and only nodes have anything to add.
+        let is_union = is_task && matches!(fold, Some(Fold::Union | Fold::Merge));
+        if !is_union {
+            self.look_at_child(container, child);
+        }
+        // A run may gain its first such element, with no change to what holds it.
+        let is_wanted = |entry: Child<'_>| {
+            matches!(entry, Child::Run(_)) || entry.label() == Some(label(child))
+        };
         let mut total = Ok(fold.map_or(Value::EmptyList, Fold::identity));
-        for entry in container.entries().filter(|entry| entry.count(label(child)) > 0) {
+        for entry in container.entries().filter(|entry| is_wanted(*entry)) {
             let next = match entry {
+                Child::Run(run) if is_union => {
+                    self.task_layer(run, Task::Gather(child, attribute, fold))
+                }
+                Child::Node(node) if is_union => {
+                    self.fetch_as_layer(Occurrence::Attribute(node, attribute))
+                }
                 Child::Run(run) => self.task(run, Task::Gather(child, attribute, fold), None),
                 Child::Node(node) => self.attribute(node, attribute, &[]),
                 Child::Token { .. } | Child::Missing(_) => Ok(Value::Unknown),

@@ -3,6 +3,8 @@
 //! [`Task::Checks`] runs the conditions and forced rules of one unit. The engine keeps what the units
 //! of a document have found, and asks again only those that an edit has reached.
 
+use std::sync::Arc;
+
 use tinsel_engine::{Aspects, Key, Node, Trouble};
 use tinsel_grammar::{RuleId, Target};
 use tinsel_rules::meaning::CycleTracer;
@@ -15,7 +17,7 @@ use crate::task::Task;
 /// An opaque element of the list that [`Task::Checks`] gives.
 #[derive(PartialEq)]
 enum Finding {
-    Problem(Problem),
+    Problem(Arc<Problem>),
     /// Leads to a cycle. Many may lead to one, so it is followed only when all are known.
     Waits(Key),
 }
@@ -38,7 +40,7 @@ impl<'a> Reader<'_, 'a, '_> {
             _ = self.push_counted_children(node, true, &mut stack);
             self.stuck = None;
             if let Some(Trouble::Fault(fault)) = self.fault.take().as_deref() {
-                findings.push(Finding::Problem(Problem::Fault(fault.clone())));
+                findings.push(Finding::Problem(Problem::Fault(fault.clone()).into()));
             }
         }
         Value::list(findings.into_iter().map(Value::opaque))
@@ -81,7 +83,8 @@ impl<'a> Reader<'_, 'a, '_> {
 
     fn check_rule(&mut self, node: Node<'a>, rule: RuleId, findings: &mut Vec<Finding>) {
         let is_stuck = self.run(node, rule, None, None).is_err();
-        findings.extend(self.reports.drain(..).map(Problem::Report).map(Finding::Problem));
+        findings
+            .extend(self.reports.drain(..).map(|it| Finding::Problem(Problem::Report(it).into())));
         let (fault, stuck) = (self.fault.take(), self.stuck.take());
         let trouble = if is_stuck { stuck } else { fault };
         findings.extend(trouble.map(|trouble| finding(&trouble, node, rule)));
@@ -112,16 +115,16 @@ impl<'a> Reader<'_, 'a, '_> {
         false
     }
 
-    pub(crate) fn problems(&mut self, document: Node<'a>) -> Vec<Problem> {
+    pub(crate) fn problems(&mut self, document: Node<'a>) -> Vec<Arc<Problem>> {
         let (mut problems, mut cycles) = (Vec::new(), CycleTracer::default());
         for outcome in self.context.findings(document, Task::Checks.slot()) {
             if let Some(Trouble::Fault(fault)) = outcome.trouble.as_deref() {
-                problems.push(Problem::Fault(fault.clone()));
+                problems.push(Problem::Fault(fault.clone()).into());
             }
             let findings = outcome.value.elements().filter_map(Value::as_opaque::<Finding>);
             problems.extend(findings.filter_map(|finding| match finding {
                 Finding::Problem(problem) => Some(problem.clone()),
-                Finding::Waits(key) => self.cycle_from(key.clone(), &mut cycles),
+                Finding::Waits(key) => self.cycle_from(key.clone(), &mut cycles).map(Arc::new),
             }));
         }
         problems
@@ -141,7 +144,7 @@ impl<'a> Reader<'_, 'a, '_> {
         let rules = members.filter_map(|(node, task)| match task {
             Task::Rule(rule) => Some((node, rule)),
             Task::Element(rule) => Some((node.parent()?, rule)),
-            Task::Contributions(collection) => self.stuck_contribution(node, collection),
+            Task::Contributions(collection, _) => self.stuck_contribution(node, collection),
             _ => None,
         });
         Some(Problem::Cycle(rules.map(|(node, rule)| (node.id().into(), rule)).collect()))
@@ -150,8 +153,8 @@ impl<'a> Reader<'_, 'a, '_> {
 
 fn finding(trouble: &Trouble, node: Node<'_>, rule: RuleId) -> Finding {
     match trouble {
-        Trouble::Fault(fault) => Finding::Problem(Problem::Fault(fault.clone())),
+        Trouble::Fault(fault) => Finding::Problem(Problem::Fault(fault.clone()).into()),
         Trouble::Waits(key) => Finding::Waits(key.clone()),
-        Trouble::Diverged => Finding::Problem(Problem::Diverges(node.id().into(), rule)),
+        Trouble::Diverged => Finding::Problem(Problem::Diverges(node.id().into(), rule).into()),
     }
 }

@@ -2,12 +2,13 @@
 
 use std::sync::Arc;
 
+use smallvec::SmallVec;
 use tinsel_engine::{Context, Key, Node, Outcome, Slot, Trouble};
 use tinsel_grammar::{RuleId, Target};
 use tinsel_rules::meaning::{
     self, Contribution, Definition, Equation, FirstFault, Occurrence, Resolved,
 };
-use tinsel_rules::{Eval, Report, Shape, Stuck, Value};
+use tinsel_rules::{Eval, Report, Shape, Source, Stuck, Value};
 
 use crate::attribution::{Attribution, RuleRun, child_id, production_id};
 use crate::explain::Read;
@@ -28,6 +29,10 @@ pub(crate) struct Reader<'r, 'a, 's> {
     pub(crate) contributions: Option<Vec<Contribution>>,
     /// Whether the task only passes on what it reads, which the engine can then do for it.
     is_copy: bool,
+    /// The [layers](crate::layers) of the task's rule, while that is the one that runs, and its node.
+    layers: Option<(Node<'a>, &'r [Source])>,
+    /// The values of those that it has read.
+    tables: SmallVec<[Value; 2]>,
     /// The last light `let`, which a node's checks tend to share.
     light: Option<(Node<'a>, RuleId, Value)>,
 }
@@ -52,6 +57,8 @@ impl<'r, 'a, 's> Reader<'r, 'a, 's> {
             reports: Vec::new(),
             contributions: None,
             is_copy: false,
+            layers: None,
+            tables: SmallVec::new(),
             light: None,
         }
     }
@@ -78,12 +85,9 @@ impl<'r, 'a, 's> Reader<'r, 'a, 's> {
     #[inline]
     fn perform(&mut self, node: Node<'a>, task: Task, argument: Option<&Value>) -> Eval {
         match task {
-            Task::Rule(rule) => {
-                self.is_copy = matches!(self.language.program().shape(rule), Shape::Copy(_));
-                self.run(node, rule, None, argument)
-            }
+            Task::Rule(rule) => self.run_task(node, rule, None, argument),
             Task::Element(rule) => match self.parent_with(node, rule) {
-                Some(parent) => self.run(parent, rule, Some(node), argument),
+                Some(parent) => self.run_task(parent, rule, Some(node), argument),
                 None => Ok(Value::Unknown),
             },
             Task::Link(thread) => {
@@ -100,13 +104,14 @@ impl<'r, 'a, 's> Reader<'r, 'a, 's> {
                 }
                 _ => Ok(Value::Unknown),
             },
-            Task::Gather(child, attribute, fold) => self.gather(node, child, attribute, fold),
+            Task::Gather(child, attribute, fold) => self.gather(node, child, attribute, fold, true),
             Task::Index => Ok(self.count_before(node)),
             Task::Graft(child) => self.graft(node, child),
             Task::Term => meaning::copy_node(self, node),
             Task::Collection(attribute) => self.collection(node, attribute),
-            Task::Contributions(attribute) => self.contributions(node, attribute),
-            Task::Outward(attribute) => self.outward(node, attribute),
+            Task::Contributions(attribute, index) => self.sum_up(node, attribute, index, &mut None),
+            Task::Outward(attribute, index) => self.outward(node, attribute, index),
+            Task::Scope(attribute) => Ok(self.scope_above(node, attribute)),
             Task::Checks => Ok(self.checks(node)),
             Task::Replaced => Ok(Value::bool(self.is_replaced(node))),
             Task::Attribute(attribute) => {
@@ -129,6 +134,21 @@ impl<'r, 'a, 's> Reader<'r, 'a, 's> {
             _ => false,
         };
         (is_for_element && rule.production == production_id(parent)).then_some(parent)
+    }
+
+    /// Runs the rule whose value is the task's.
+    #[inline]
+    fn run_task(
+        &mut self,
+        node: Node<'a>,
+        rule: RuleId,
+        element: Option<Node<'a>>,
+        argument: Option<&Value>,
+    ) -> Eval {
+        let layers = &self.language.layers[rule][..];
+        self.is_copy = matches!(self.language.program().shape(rule), Shape::Copy(_));
+        self.layers = (!self.is_copy && !layers.is_empty()).then_some((node, layers));
+        self.run(node, rule, element, argument)
     }
 
     /// Runs a rule here and now, with no memo of its own.
@@ -168,7 +188,10 @@ impl<'r, 'a, 's> Reader<'r, 'a, 's> {
         {
             return Ok(value.clone());
         }
-        let value = self.run(node, rule, None, None)?;
+        let layers = self.layers.take();
+        let value = self.run(node, rule, None, None);
+        self.layers = layers;
+        let value = value?;
         if !self.fault.is_some() {
             self.light = Some((node, rule, value.clone()));
         }
@@ -190,19 +213,75 @@ impl<'r, 'a, 's> Reader<'r, 'a, 's> {
 
     #[inline]
     pub(crate) fn fetch(&mut self, of: Occurrence<Node<'a>>, argument: Option<&Value>) -> Eval {
+        if let Some(layer) = self.layer(of) {
+            return self.fetch_layer(of, layer);
+        }
         match self.resolve(of) {
             Err(constant) => Ok(constant),
-            Ok((node, task)) if self.is_copy && argument.is_none() => {
-                let outcome = self.context.read_layer(node, task.slot());
-                self.accept(outcome, node, task, None)
-            }
+            Ok((node, task)) if self.is_copy && argument.is_none() => self.task_layer(node, task),
             Ok((node, task)) => self.task(node, task, argument),
+        }
+    }
+
+    /// Which layer of the running rule an occurrence is.
+    #[inline]
+    pub(crate) fn layer(&self, of: Occurrence<Node<'a>>) -> Option<usize> {
+        let (node, layers) = self.layers?;
+        let source = match of {
+            Occurrence::Rule(at, rule) if at == node => Source::Local(rule),
+            Occurrence::Attribute(at, attribute) if at == node => Source::Own(attribute),
+            Occurrence::Attribute(at, attribute) if at.parent() == Some(node) => {
+                Source::Child(child_id(at), attribute)
+            }
+            _ => return None,
+        };
+        layers.iter().position(|layer| *layer == source)
+    }
+
+    fn fetch_layer(&mut self, of: Occurrence<Node<'a>>, layer: usize) -> Eval {
+        if let Some(table) = self.tables.get(layer) {
+            return Ok(table.clone());
+        }
+        let table = self.fetch_as_layer(of)?;
+        // The engine takes the order of the reads for that of the layers.
+        if layer == self.tables.len() {
+            self.tables.push(table.clone());
+        } else {
+            self.context.depend_on_whole_layers();
+        }
+        Ok(table)
+    }
+
+    pub(crate) fn fetch_as_layer(&mut self, of: Occurrence<Node<'a>>) -> Eval {
+        match self.resolve(of) {
+            Ok((node, task)) => self.task_layer(node, task),
+            Err(constant) => {
+                if !constant.is_table() || !constant.is_empty() {
+                    self.context.depend_on_whole_layers();
+                }
+                Ok(constant)
+            }
+        }
+    }
+
+    #[inline]
+    pub(crate) fn task_layer(&mut self, node: Node<'a>, task: Task) -> Eval {
+        let outcome = self.context.read_layer(node, task.slot());
+        self.accept(outcome, node, task, None)
+    }
+
+    /// Only a rule with layers need tell the engine of its keys.
+    #[inline]
+    pub(crate) fn note_key(&mut self, key: &Value) {
+        if self.layers.is_some() {
+            self.context.touch_key(key);
         }
     }
 
     pub(crate) fn fetch_entry(&mut self, table: Occurrence<Node<'a>>, key: &Value) -> Eval {
         match self.resolve(table) {
             Err(constant) => Ok(constant.lookup(key)),
+            Ok((node, Task::Collection(collection))) => self.collected_under(node, collection, key),
             Ok((node, task)) => self.task_entry(node, task, key),
         }
     }

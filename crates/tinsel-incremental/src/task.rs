@@ -60,10 +60,12 @@ tasks! {
     /// The `Tree` value that copies the node.
     Term,
     Collection(collection: AttributeId),
-    /// What the subtree of a unit contributes to a collection, by target.
-    Contributions(collection: AttributeId),
+    /// What the subtree of a unit contributes to a collection.
+    Contributions(collection: AttributeId, index: Index),
     /// The same, less what goes to the targets that hear from this node alone.
-    Outward(collection: AttributeId),
+    Outward(collection: AttributeId, index: Index),
+    /// The node that a collection is `within`, kept at landings.
+    Scope(collection: AttributeId),
     /// The findings of the unit's own nodes.
     Checks,
     /// Whether a node above forwards, so that the checks of this unit do not count.
@@ -84,6 +86,26 @@ tasks! {
     Version,
     /// Likewise: the problems of the node's document.
     Problems,
+}
+
+/// What the map of a sum of contributions has for its keys.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Index {
+    Target,
+    /// Pairs of a target and a key of its keyed collection.
+    TargetAndKey,
+}
+
+impl Field for Index {
+    const BITS: u32 = 1;
+
+    fn to_bits(self) -> u64 {
+        self as u64
+    }
+
+    fn from_bits(bits: u64) -> Self {
+        [Index::Target, Index::TargetAndKey][bits as usize]
+    }
 }
 
 impl Task {

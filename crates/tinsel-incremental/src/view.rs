@@ -1,6 +1,8 @@
 //! Reading documents and their attributes.
 
+use std::cell::RefCell;
 use std::cmp::Ordering;
+use std::sync::Arc;
 
 use rowan::{TextRange, TextSize};
 use salsa::Database;
@@ -9,11 +11,11 @@ use tinsel_grammar::{AttributeId, ChildId, ProductionId};
 use tinsel_rules::meaning::Occurrence;
 use tinsel_rules::{Attributed, NodeRef, Part, Problem, Value};
 
-use crate::Documents;
 use crate::attribution::{Attribution, label, production_id};
 use crate::explain::{Explanation, Subject};
 use crate::reader::{Reader, pack};
 use crate::task::Task;
+use crate::{Documents, Looks};
 
 /// The documents as they are in a database's current revision. The methods of [`Attributed`] take
 /// nodes that are alive: see [`View::is_alive`].
@@ -21,6 +23,8 @@ use crate::task::Task;
 pub struct View<'a> {
     pub db: &'a dyn Database,
     pub documents: &'a Documents,
+    /// Where to note what is looked at, if anywhere.
+    pub looks: Option<&'a RefCell<Looks>>,
 }
 
 impl View<'_> {
@@ -35,8 +39,13 @@ impl View<'_> {
 
     /// For what any edit of the node's document may change.
     fn current<T>(&self, node: NodeRef, read: impl FnOnce(Node<'_>) -> T) -> T {
-        self.depend_on_text(self.document_node(node));
-        self.fixed(node, read)
+        if self.is_observed() {
+            self.depend_on_text(self.document_node(node));
+        }
+        self.fixed(node, |node| {
+            self.note_node(node);
+            read(node)
+        })
     }
 
     fn with_reader<T>(
@@ -101,6 +110,17 @@ impl View<'_> {
         let reading = self.documents.store.read(self.db);
         let first = reading.forest().documents_from(path).next();
         first.filter(|document| document.path() == path).map(Node::id)
+    }
+
+    /// [`Attributed::problems`]. One that no edit has reached has the same address as before.
+    pub fn shared_problems(&self, root: NodeRef) -> Vec<Arc<Problem>> {
+        let problems = if self.is_observed() {
+            let problems = self.observe(root.into(), Task::Problems, None);
+            problems.and_then(|problems| problems.as_opaque().cloned())
+        } else {
+            self.with_reader(root, |reader, root| reader.problems(root.document()))
+        };
+        problems.unwrap_or_default()
     }
 
     pub fn is_alive(&self, node: NodeRef) -> bool {
@@ -172,7 +192,9 @@ impl Attributed for View<'_> {
         if self.is_observed() {
             self.observe(node.into(), Task::Parent, None);
         }
-        self.fixed(node, |node| node.parent().map(|parent| parent.id().into()))
+        self.fixed(node, |node| {
+            node.parent().inspect(|it| self.note_node(*it)).map(|it| it.id().into())
+        })
     }
 
     fn parts(&self, node: NodeRef) -> Vec<(ChildId, Part)> {
@@ -224,12 +246,6 @@ impl Attributed for View<'_> {
     }
 
     fn problems(&self, root: NodeRef) -> Vec<Problem> {
-        let problems = if self.is_observed() {
-            let problems = self.observe(root.into(), Task::Problems, None);
-            problems.and_then(|problems| problems.as_opaque::<Vec<Problem>>().cloned())
-        } else {
-            self.with_reader(root, |reader, root| reader.problems(root.document()))
-        };
-        problems.unwrap_or_default()
+        self.shared_problems(root).into_iter().map(Arc::unwrap_or_clone).collect()
     }
 }

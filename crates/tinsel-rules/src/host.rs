@@ -79,6 +79,7 @@ pub(crate) trait Host {
 
     fn call_extern(&mut self, function: FunctionId, arguments: &[Value]) -> Result<Value, String>;
     fn checkpoint(&mut self);
+    fn touch_key(&mut self, key: &Value);
 
     fn report(&mut self, report: Report);
     fn contribute(&mut self, contribution: Contribution);

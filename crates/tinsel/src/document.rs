@@ -117,6 +117,7 @@ impl<'a> Document<'a> {
     /// A part of the text.
     pub fn slice(self, range: Range<usize>) -> Result<String, Error> {
         let checked = self.check(range.clone())?;
+        self.note_text(Some(range.clone()));
         Ok(self.with_text(|parse| parse.text(checked), |source| source.text()[range].to_owned()))
     }
 
@@ -202,16 +203,27 @@ impl<'a> Document<'a> {
         {
             return Vec::new();
         }
-        let mut diagnostics =
-            problems::diagnostics(self.tree, self.tree.read(|tree| tree.problems(self.root)));
+        let mut diagnostics = match self.tree.backend {
+            Backend::Live(view) if !view.inner().is_observed() => view.worded(self),
+            _ => self.word(self.tree.read(|tree| tree.problems(self.root))),
+        };
         let errors = match self.tree.backend {
             Backend::Live(_) => self.with_text(|parse| parse.errors().to_vec(), |_| Vec::new()),
             Backend::Batch(batch) => batch.input(self.root).errors.clone(),
         };
         crate::skipped::drop_doubtful(self, &errors, &mut diagnostics);
-        diagnostics.extend(errors.into_iter().map(|error| problems::syntax(self, error)));
-        self.apply_levels_and_silences(&mut diagnostics);
+        let mut errors =
+            Vec::from_iter(errors.into_iter().map(|error| problems::syntax(self, error)));
+        self.apply_levels_and_silences(&mut errors);
+        diagnostics.extend(errors);
         normalize(&mut diagnostics);
+        diagnostics
+    }
+
+    /// The diagnostics that are shown for some problems.
+    pub(crate) fn word(self, problems: Vec<tinsel_rules::Problem>) -> Vec<Diagnostic> {
+        let mut diagnostics = problems::diagnostics(self.tree, problems);
+        self.apply_levels_and_silences(&mut diagnostics);
         diagnostics
     }
 }

@@ -1,5 +1,6 @@
 //! Documents inside any salsa database.
 
+use std::cell::RefCell;
 use std::collections::BTreeMap;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
@@ -7,11 +8,12 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use parking_lot::{Mutex, RwLock};
 use rustc_hash::FxHashMap;
 use salsa::Database;
-use tinsel_incremental::Tuning;
+use tinsel_incremental::{Looks, Tuning};
 
 use crate::backend::{Backend, Tree};
 use crate::ledger::Ledger;
 use crate::shelf::{Place, Shelf};
+use crate::wordings::Wordings;
 use crate::{Document, Error, Language, Node, NodeId, RuleRun};
 
 /// Names a document from its opening to its closing, and no other afterwards.
@@ -61,6 +63,7 @@ pub(crate) struct Record {
     pub(crate) node: tinsel_incremental::NodeId,
     pub(crate) path: Arc<str>,
     language: Place,
+    pub(crate) wordings: Arc<Mutex<Wordings>>,
 }
 
 impl Documents {
@@ -97,7 +100,8 @@ impl Documents {
         let language = self.registry.languages.take(db, language);
         let id = DocumentId::fresh();
         self.change_roster(db, |open| {
-            open.by_id.insert(id, Record { node, path: path.into(), language });
+            open.by_id
+                .insert(id, Record { node, path: path.into(), language, wordings: Arc::default() });
             open.by_node.insert(node, id);
         });
         id
@@ -105,7 +109,7 @@ impl Documents {
 
     /// Removes a document. Its memory serves those that come after.
     pub fn close(&self, db: &mut dyn Database, id: DocumentId) -> Result<(), Error> {
-        let Record { node, path, language } = self.view(db).record(id)?;
+        let Record { node, path, language, .. } = self.view(db).record(id)?;
         self.inner.close(db, node);
         self.registry.languages.give_back(db, language);
         self.registry.ledger.lock().forget(id, &path);
@@ -121,7 +125,7 @@ impl Documents {
     /// Such a function runs again when a value that it read changes. If it looked at children, text,
     /// positions or diagnostics, it also runs again after each edit of that document.
     pub fn view<'a>(&'a self, db: &'a dyn Database) -> View<'a> {
-        View { db, documents: self }
+        View { db, documents: self, looks: None }
     }
 
     fn change_roster(&self, db: &mut dyn Database, change: impl FnOnce(&mut Open)) {
@@ -145,6 +149,7 @@ impl Documents {
 pub struct View<'a> {
     db: &'a dyn Database,
     pub(crate) documents: &'a Documents,
+    looks: Option<&'a RefCell<Looks>>,
 }
 
 impl<'a> View<'a> {
@@ -207,6 +212,11 @@ impl<'a> View<'a> {
         )
     }
 
+    /// The same view, which notes what is looked at through it.
+    pub(crate) fn noting(self, looks: &'a RefCell<Looks>) -> View<'a> {
+        View { looks: Some(looks), ..self }
+    }
+
     pub(crate) fn is_of_database(self) -> bool {
         self.documents.inner.is_of(self.db)
     }
@@ -220,6 +230,10 @@ impl<'a> View<'a> {
     }
 
     pub(crate) fn inner(self) -> tinsel_incremental::View<'a> {
-        tinsel_incremental::View { db: self.db, documents: &self.documents.inner }
+        tinsel_incremental::View {
+            db: self.db,
+            documents: &self.documents.inner,
+            looks: self.looks,
+        }
     }
 }

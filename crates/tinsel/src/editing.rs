@@ -4,7 +4,10 @@ use std::ops::Range;
 
 use salsa::Database;
 use tinsel_incremental::Replacement;
+use tinsel_syntax::TextSize;
 
+use crate::documents::Record;
+use crate::wordings::{Shift, Wordings};
 use crate::{DocumentId, Documents, Error};
 
 /// What an edit cost the parser. Rules run only when their results are asked for.
@@ -17,7 +20,7 @@ pub struct Edited {
 
 /// Edits that are known to fit a document, cut down to what they really change.
 pub(crate) struct Checked<'t> {
-    document: tinsel_incremental::NodeId,
+    document: DocumentId,
     replacements: Vec<Replacement<'t>>,
 }
 
@@ -85,7 +88,7 @@ impl Documents {
             replacements.extend(view.inner().replacements(node, start, &old, text));
             earlier = range;
         }
-        Ok(Checked { document: node, replacements })
+        Ok(Checked { document: id, replacements })
     }
 
     pub(crate) fn apply(
@@ -96,7 +99,31 @@ impl Documents {
         if edits.is_empty() {
             return Ok(Edited { reparsed_bytes: 0 });
         }
-        let bytes = self.inner.edit(db, edits.document, &edits.replacements);
+        let Record { node, wordings, .. } = self.record(edits.document)?;
+        let line_at = |offset: TextSize| {
+            self.inner
+                .with_parse(node, |parse| parse.position(offset).line as usize + 1)
+                .unwrap_or(0)
+        };
+        let end = TextSize::new(u32::MAX);
+        let followed = match edits.replacements[..] {
+            [only] => Some((
+                only,
+                line_at(only.deleted.start())..line_at(only.deleted.end()) + 1,
+                line_at(end),
+            )),
+            _ => None,
+        };
+        let bytes = self.inner.edit(db, node, &edits.replacements);
+        match followed {
+            Some((Replacement { deleted, inserted }, lines, last_line)) => {
+                let added_bytes = inserted.len() as isize - usize::from(deleted.len()) as isize;
+                let added_lines = line_at(end) as isize - last_line as isize;
+                let shift = Shift { deleted: deleted.into(), lines, added_bytes, added_lines };
+                wordings.lock().follow(self.view(db), &shift);
+            }
+            None => *wordings.lock() = Wordings::default(),
+        }
         Ok(Edited { reparsed_bytes: bytes.ok_or(Error::ClosedDocument)? })
     }
 }

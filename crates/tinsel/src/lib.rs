@@ -65,6 +65,7 @@ pub mod testing;
 mod tests;
 mod trace;
 mod value;
+mod wordings;
 mod workspace;
 
 pub use analysis::{Analysis, Class, Finding, Row, Table};

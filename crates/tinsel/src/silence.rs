@@ -57,6 +57,8 @@ impl Document<'_> {
             fixed.as_ref().map_or_else(|| self.with_text(find, |_| None), find)
         };
         let comment_at = |offset: usize| {
+            // Whether this is a comment may depend on any text before it.
+            self.note_text(None);
             let (token, range) = token_at(offset)?;
             language.grammar().syntax.tokens[token?].skip.then(|| range.into())
         };

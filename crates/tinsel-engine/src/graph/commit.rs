@@ -2,6 +2,7 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
+use tinsel_graph::Digraph;
 
 use super::{Flags, Graph, Read, Role, Share, Vertex, VertexId};
 use crate::forest::NodeIndex;
@@ -52,7 +53,7 @@ impl Graph {
             self.volatile.push(id);
         }
         self.mark_fresh(id);
-        self.set_outcome(id, outcome);
+        self.set_outcome(forest, id, outcome);
     }
 
     fn link(&mut self, id: VertexId, reads: &[Read], spacing: Spacing) {
@@ -129,11 +130,11 @@ impl Graph {
             Vec::from_iter(trace.reads.iter().filter_map(|read| numbers.get(&read.source).copied()))
         };
         let successors = Vec::from_iter(solved.iter().map(successors));
-        for members in crate::components::strongly_connected(&successors) {
+        for members in Digraph::from_successors(&successors).components().members() {
             if members.len() > 1 || successors[members[0]].contains(&members[0]) {
-                self.tie(forest, &mut solved, &members, spacing);
+                self.tie(forest, &mut solved, members, spacing);
             }
-            for member in members {
+            for &member in members {
                 let (id, outcome, trace) = &mut solved[member];
                 self.commit(forest, *id, std::mem::take(outcome), trace, spacing);
             }

@@ -16,11 +16,13 @@ use smallvec::SmallVec;
 use tinsel_value::Value;
 
 use super::{Graph, Share, State, Vertex, VertexId};
-use crate::Outcome;
+use crate::{Forest, Outcome};
 
-/// Past this many changed keys, the readers run again. A patch is applied entry by entry, which for
-/// a larger one would cost each reader of a whole table more than its rule does.
+/// Past this many changed keys, the readers run again: each who read a patched table whole would pay
+/// more for applying the patch than for its rule.
 const MOST_PATCHED_KEYS: usize = 1024;
+/// Past this many entries, building a table at once is quicker than changing one for each.
+const FEW_ENTRIES: usize = 8;
 
 /// Maps a key to two answers of [`Value::lookup`]: that of the table beneath, and the right one.
 #[derive(Clone)]
@@ -40,14 +42,30 @@ impl Patch {
 
     /// A name that is typed leaves no trace of its beginnings, since each is taken back.
     fn followed_by(&self, difference: &Difference) -> Patch {
-        let mut entries = self.0.clone();
-        for (key, old, new) in &difference.entries {
-            let beneath = entries.get(key).map_or(old, |answers| &answers.fields()[0]).clone();
-            let answers = (beneath != *new).then(|| Value::tuple([beneath, new.clone()]));
-            entries = entries.with_answer(key, &Value::option(answers));
-        }
-        Patch(entries)
+        let answers = |(key, old, new): &(Value, Value, Value)| {
+            let beneath = self.0.get(key).map_or(old, |answers| &answers.fields()[0]);
+            let answers = (beneath != new).then(|| Value::pair(beneath.clone(), new.clone()));
+            (key.clone(), Value::option(answers))
+        };
+        Patch(with_answers(&self.0, difference.entries.iter().map(answers).collect()))
     }
+}
+
+/// [`Value::with_answer`] for many keys.
+fn with_answers(table: &Value, answers: Vec<(Value, Value)>) -> Value {
+    if answers.len() <= FEW_ENTRIES {
+        return answers.iter().fold(table.clone(), |table, (key, it)| table.with_answer(key, it));
+    }
+    let (added, removed): (Vec<_>, Vec<_>) = answers.into_iter().partition(|it| !is_absent(&it.1));
+    let [added, removed] = [added, removed].map(|entries| match table.is_set() {
+        true => Value::set(entries.into_iter().map(|(key, _)| key)),
+        false => Value::map(entries.into_iter().map(|(key, answer)| (key, answer.unwrap()))),
+    });
+    table.difference(&removed).union(&added)
+}
+
+fn is_absent(answer: &Value) -> bool {
+    matches!(answer, Value::None | Value::False | Value::Unknown)
 }
 
 /// How one version of a table differs from the one before.
@@ -68,13 +86,13 @@ impl Difference {
         Rc::new(Difference { entries, shares, keys })
     }
 
-    /// `None` unless both are sets, or both are maps.
-    fn between(old: &Value, new: &Value) -> Option<Rc<Difference>> {
+    /// `None` unless both are sets, or both are maps, that differ in at most so many keys.
+    fn between(old: &Value, new: &Value, most: usize) -> Option<Rc<Difference>> {
         let answers = |key: Value| {
             let (old, new) = (old.lookup(&key), new.lookup(&key));
             (key, old, new)
         };
-        Some(Difference::new(old.differing_keys(new)?.into_iter().map(answers).collect()))
+        Some(Difference::new(old.differing_keys(new, most)?.into_iter().map(answers).collect()))
     }
 }
 
@@ -119,17 +137,21 @@ impl Vertex {
     #[inline]
     pub(super) fn apply_patch(&mut self) {
         if self.patch().is_some() {
-            for entry in self.set_patch(Patch::default()).0.elements() {
-                let [key, answers] = entry.fields() else { unreachable!("a patch is a map") };
-                self.value = self.value.with_answer(key, &answers.fields()[1]);
-            }
+            let Patch(entries) = self.set_patch(Patch::default());
+            let answers = entries.elements().map(|entry| (entry.field(0), entry.field(1).field(1)));
+            self.value = with_answers(&self.value, answers.collect());
         }
     }
 }
 
 impl Graph {
     /// Stores an outcome, and wakes the readers to which it makes a difference.
-    pub(super) fn set_outcome(&mut self, id: VertexId, Outcome { value, trouble }: Outcome) {
+    pub(super) fn set_outcome(
+        &mut self,
+        forest: &Forest,
+        id: VertexId,
+        Outcome { value, trouble }: Outcome,
+    ) {
         let vertex = &mut self[id];
         let (has_readers, addresses) = (vertex.has_readers(), vertex.addresses());
         // Whoever has these addresses must not lose them to another table just yet.
@@ -152,11 +174,22 @@ impl Graph {
             return;
         }
         tracing::trace!(?id, "changed");
+        let most = self.keys_worth_finding(id, old.len().abs_diff(self[id].value.len()));
         let is_read_in_part = is_same_trouble && self.is_read_in_part(id);
-        match is_read_in_part.then(|| Difference::between(&old, &self[id].value)).flatten() {
-            Some(difference) => self.spread(Changed { id, difference, old: addresses }),
+        match is_read_in_part.then(|| Difference::between(&old, &self[id].value, most)).flatten() {
+            Some(difference) => self.spread(forest, Changed { id, difference, old: addresses }),
             None => self.each_reader(id, Graph::mark_stale),
         }
+    }
+
+    /// Finding a key that differs costs about a tenth of what running a reader does.
+    fn keys_worth_finding(&self, id: VertexId, at_least: usize) -> usize {
+        const KEYS_PER_READER: usize = 8;
+        if at_least <= MOST_PATCHED_KEYS / 2 {
+            return MOST_PATCHED_KEYS;
+        }
+        let readers = std::iter::successors(self[id].key_readers, |&it| self.edges[it].next_reader);
+        MOST_PATCHED_KEYS.max(readers.count() * KEYS_PER_READER)
     }
 
     fn is_read_in_part(&self, id: VertexId) -> bool {
@@ -165,7 +198,7 @@ impl Graph {
             || readers.any(|edge| self.edges[edge].read.share == Share::LAYER)
     }
 
-    fn spread(&mut self, first: Changed) {
+    fn spread(&mut self, forest: &Forest, first: Changed) {
         let (mut pending, mut patches, mut passing) = (vec![first], Patches::default(), Vec::new());
         let mut held = Vec::new();
         while let Some(changed) = pending.pop() {
@@ -183,7 +216,7 @@ impl Graph {
             });
             for reader in passing.drain(..) {
                 if self[reader].state != State::Stale {
-                    pending.extend(self.pass_on(&changed, reader, &mut patches, &mut held));
+                    pending.extend(self.pass_on(forest, &changed, reader, &mut patches, &mut held));
                 }
             }
         }
@@ -192,6 +225,7 @@ impl Graph {
     /// Updates a reader that has the changed table as a layer, and has touched none of those keys.
     fn pass_on(
         &mut self,
+        forest: &Forest,
         changed: &Changed,
         id: VertexId,
         patches: &mut Patches,
@@ -216,7 +250,7 @@ impl Graph {
         }
         let difference = match layers[..] {
             [_] => Rc::clone(&changed.difference),
-            _ => self.through_layers(id, &layers, &changed.difference)?,
+            _ => self.through_layers(forest, id, &layers, &changed.difference)?,
         };
         let (patch, ..) = patches.entry((old.1, Rc::as_ptr(&difference))).or_insert_with(|| {
             let earlier = self[id].patch().cloned().unwrap_or_default();
@@ -226,20 +260,22 @@ impl Graph {
         Some(Changed { id, difference, old })
     }
 
-    /// What is left of a difference in one layer when the others, of which the last wins, have
-    /// their say.
+    /// What is left of a difference in one layer when the others have their say.
     fn through_layers(
         &self,
+        forest: &Forest,
         id: VertexId,
         layers: &[VertexId],
         difference: &Difference,
     ) -> Option<Rc<Difference>> {
-        let is_absent =
-            |answer: &Value| matches!(answer, Value::None | Value::False | Value::Unknown);
+        let (semantics, slot) = (forest.node(self[id].node).semantics(), self[id].slot);
+        let join = |below: Value, above: Value| match (below.content(), above.content()) {
+            (Some(below), Some(above)) => Value::some(semantics.join(slot, below, above)),
+            _ if is_absent(&above) => below,
+            _ => above,
+        };
         let entries = difference.entries.iter().filter_map(|(key, ..)| {
-            let answers = layers.iter().map(|&layer| self[layer].lookup(key));
-            let new =
-                answers.reduce(|below, above| if is_absent(&above) { below } else { above })?;
+            let new = layers.iter().map(|&layer| self[layer].lookup(key)).reduce(join)?;
             let old = self[id].lookup(key);
             (old != new).then(|| (key.clone(), old, new))
         });

@@ -36,7 +36,7 @@ impl Graph {
     pub(crate) fn begin_revision(&mut self, host_may_differ: bool) {
         self.revision = self.revision.wrapping_add(1);
         if self.revision == 0 {
-            self.vertices.iter_mut().for_each(|vertex| vertex.fresh_in = 0);
+            (0..self.vertices.len()).for_each(|index| self.vertices[index].fresh_in = 0);
             self.revision = 1;
         }
         self.restore_ranks();

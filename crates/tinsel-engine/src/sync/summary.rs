@@ -6,6 +6,9 @@ use super::{Synced, Syncer};
 use crate::forest::{Counts, NodeIndex};
 use crate::{Aspects, Child, Node};
 
+/// A unit with this much text is a landing. Smaller ones are cheap to move, and too many to pay for it.
+const LANDING_BYTES: u32 = 2048;
+
 impl Node<'_> {
     /// How many children with each label it holds, in its runs too.
     pub(super) fn count_labels(self) -> Counts {
@@ -69,7 +72,12 @@ impl Syncer<'_, '_> {
             let is_unit =
                 node.is_run() || node.container().is_none() || self.semantics.is_unit(node, weight);
             let weight = u8::try_from(weight).unwrap_or(u8::MAX);
-            self.forest.data_mut(index).weight = if is_unit { 0 } else { weight };
+            let is_large = node.container().is_none() || u32::from(node.len()) >= LANDING_BYTES;
+            let data = self.forest.data_mut(index);
+            data.weight = if is_unit { 0 } else { weight };
+            if is_unit && is_large {
+                data.depth = 0;
+            }
         } else if damaged != node.is_damaged() {
             self.change(index, Aspects::DAMAGE);
         }

@@ -45,10 +45,12 @@ impl Compiler<'_> {
         if let Some(code) = self.lookup(builtin, arguments) {
             return code;
         }
+        let apply =
+            |strict, function| apply(self.exprs(arguments), strict, builtin.takes_key(), function);
         match library::meaning(builtin) {
-            Meaning::Strict(function) => apply(self.exprs(arguments), usize::MAX, function),
-            Meaning::Lenient(function) => apply(self.exprs(arguments), 1, function),
-            Meaning::Total(function) => apply(self.exprs(arguments), 0, function),
+            Meaning::Strict(function) => apply(usize::MAX, function),
+            Meaning::Lenient(function) => apply(1, function),
+            Meaning::Total(function) => apply(0, function),
             Meaning::Fallback(choose) => {
                 let (first, second) = (self.expr(&arguments[0]), self.expr(&arguments[1]));
                 Code::new(move |machine, frame| match choose(first.eval(machine, frame)?) {
@@ -151,12 +153,17 @@ impl Compiler<'_> {
 }
 
 /// The result is unknown if one of the first `strict` arguments is.
-fn apply(arguments: Vec<Code>, strict: usize, function: library::Function) -> Code {
+fn apply(
+    arguments: Vec<Code>,
+    strict: usize,
+    takes_key: bool,
+    function: library::Function,
+) -> Code {
     match arguments.len() {
-        0 => apply_to::<0>(arguments, strict, function),
-        1 => apply_to::<1>(arguments, strict, function),
-        2 => apply_to::<2>(arguments, strict, function),
-        _ => apply_to::<3>(arguments, strict, function),
+        0 => apply_to::<0>(arguments, strict, takes_key, function),
+        1 => apply_to::<1>(arguments, strict, takes_key, function),
+        2 => apply_to::<2>(arguments, strict, takes_key, function),
+        _ => apply_to::<3>(arguments, strict, takes_key, function),
     }
 }
 
@@ -164,6 +171,7 @@ fn apply(arguments: Vec<Code>, strict: usize, function: library::Function) -> Co
 fn apply_to<const N: usize>(
     arguments: Vec<Code>,
     strict: usize,
+    takes_key: bool,
     function: library::Function,
 ) -> Code {
     let Ok(arguments) = <[Code; N]>::try_from(arguments) else {
@@ -177,6 +185,9 @@ fn apply_to<const N: usize>(
         let values = [argument(0)?, argument(1)?, argument(2)?];
         if (0..N).any(|index| index < strict && values[index].is_unknown()) {
             return Ok(Value::Unknown);
+        }
+        if takes_key && let Ok(host) = machine.host() {
+            host.touch_key(&values[1]);
         }
         let result = function(machine, &values)?;
         machine.admit(result)

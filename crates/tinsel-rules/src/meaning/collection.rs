@@ -41,9 +41,11 @@ pub fn scope<'p, T: Tree<'p>>(
         };
     }
     let mut node = target;
-    while !is_scope(program.grammar(), tree.production_id(node), collection)
-        && let Some((parent, _)) = tree.parent(node)
-    {
+    while !is_scope(program.grammar(), tree.production_id(node), collection) {
+        if let Some(kept) = tree.kept_scope(node, collection) {
+            return Scope::Subtree(kept);
+        }
+        let Some((parent, _)) = tree.parent(node) else { break };
         node = parent;
     }
     Scope::Subtree(node)

@@ -86,6 +86,11 @@ pub trait Evaluator<'p>: Tree<'p> + Sized {
         false
     }
 
+    /// The running rule is about to look up, insert or remove this key of some set or map. An
+    /// incremental evaluator can then tell which entries of a table the rule only passes on.
+    #[inline]
+    fn touch_key(&mut self, _key: &Value) {}
+
     /// Called now and then by a long rule, so that the evaluator can cancel it by unwinding.
     #[inline]
     fn checkpoint(&mut self) {}

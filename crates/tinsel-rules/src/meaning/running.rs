@@ -176,6 +176,10 @@ impl<'p, Node: Copy, E: Evaluator<'p, Node = Node>> Host for Running<'_, E, Node
         self.evaluator.call_extern(function, arguments)
     }
 
+    fn touch_key(&mut self, key: &Value) {
+        self.evaluator.touch_key(key);
+    }
+
     fn checkpoint(&mut self) {
         self.evaluator.checkpoint();
     }

@@ -3,7 +3,7 @@
 use std::cmp::Ordering;
 
 use smallvec::SmallVec;
-use tinsel_grammar::{ChildId, Production, ProductionId};
+use tinsel_grammar::{AttributeId, ChildId, Production, ProductionId};
 
 use crate::{NodeRef, Program, Value};
 
@@ -49,6 +49,12 @@ pub trait Tree<'p> {
 
     /// The node's parent, and which of its children the node is.
     fn parent(&mut self, node: Self::Node) -> Option<(Self::Node, ChildId)>;
+    /// The scope of a collection's targets at `node`, if the tree keeps that. Many targets then need
+    /// not climb the same way.
+    #[inline]
+    fn kept_scope(&mut self, _node: Self::Node, _collection: AttributeId) -> Option<Self::Node> {
+        None
+    }
     fn root(&mut self, node: Self::Node) -> Self::Node;
     /// Document order: by path, then a node before its descendants, its built children last.
     fn compare(&self, a: NodeRef, b: NodeRef) -> Ordering;

@@ -121,12 +121,13 @@ impl Value {
     }
 
     /// The keys that only one of two tables has, or that they map to different values. What they share
-    /// is passed over. `None` unless both are sets, or both are maps.
-    pub fn differing_keys(&self, other: &Value) -> Option<Vec<Value>> {
+    /// is passed over. `None` unless both are sets or both are maps, and there are at most `most`.
+    pub fn differing_keys(&self, other: &Value, most: usize) -> Option<Vec<Value>> {
         let kind = Kind::of(self).filter(|&kind| Kind::of(other) == Some(kind))?;
         let mut keys = Vec::new();
-        kind.differences(Node::root(self), Node::root(other), 0, &mut keys);
-        Some(keys)
+        (self.len().abs_diff(other.len()) <= most).then_some(())?;
+        kind.differences(Node::root(self), Node::root(other), 0, most, &mut keys);
+        (keys.len() <= most).then_some(keys)
     }
 
     fn merge(&self, entry: &Value, operation: Operation) -> Value {
@@ -184,7 +185,7 @@ impl Kind {
         }
     }
 
-    fn differences(self, left: Node, right: Node, level: u32, keys: &mut Vec<Value>) {
+    fn differences(self, left: Node, right: Node, level: u32, most: usize, keys: &mut Vec<Value>) {
         if level == LEVELS {
             let changed = left.slots.iter().filter(|entry| !right.slots.contains(entry));
             let is_new = |entry: &&Value| self.find(left.slots, self.key(entry)).is_none();
@@ -193,7 +194,7 @@ impl Kind {
         }
         let (mut lefts, mut rights) = (left.slots.iter(), right.slots.iter());
         let mut pending = left.bitmap | right.bitmap;
-        while pending != 0 {
+        while pending != 0 && keys.len() <= most {
             let bit = 1 << pending.trailing_zeros();
             pending ^= bit;
             let a = if left.bitmap & bit != 0 { lefts.next() } else { None };
@@ -209,7 +210,7 @@ impl Kind {
                 _ => {
                     let empty = Node { bitmap: 0, slots: &[] };
                     let [a, b] = [a, b].map(|it| it.map_or(empty, |it| self.node(it, level + 1)));
-                    self.differences(a, b, level + 1, keys);
+                    self.differences(a, b, level + 1, most, keys);
                 }
             }
         }

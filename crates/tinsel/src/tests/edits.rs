@@ -3,6 +3,7 @@
 //! `TINSEL_SEEDS=100..200` tries other seeds than the usual few.
 
 use std::fmt::Write;
+use std::ops::Range;
 use std::path::{Path, PathBuf};
 
 use fastrand::Rng;
@@ -11,12 +12,18 @@ use tinsel_incremental::Tuning;
 use super::mutate::{self, Edit};
 use crate::{Document, DocumentId, Language, Source, Strategy, Workspace};
 
-fn test_data(path: &str) -> PathBuf {
+pub(super) fn test_data(path: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("../../test-data").join(path)
 }
 
+pub(super) fn seeds(usual: Range<u64>) -> Range<u64> {
+    let Ok(seeds) = std::env::var("TINSEL_SEEDS") else { return usual };
+    let (first, end) = seeds.split_once("..").unwrap();
+    first.parse().unwrap()..end.parse().unwrap()
+}
+
 /// The inputs beside a language's grammar.
-fn samples(language: &Language, folder: &str) -> Vec<(String, String)> {
+pub(super) fn samples(language: &Language, folder: &str) -> Vec<(String, String)> {
     let files = std::fs::read_dir(test_data(folder)).unwrap().map(|entry| entry.unwrap().path());
     let is_input = |path: &PathBuf| {
         path.extension().is_some_and(|it| language.extensions().iter().any(|known| it == &**known))
@@ -56,17 +63,86 @@ struct File {
     undo: Vec<Edit>,
 }
 
-struct Session<'a> {
+pub(super) struct Session<'a> {
     language: &'a Language,
-    workspace: Workspace,
+    pub(super) workspace: Workspace,
     files: Vec<File>,
     sample: String,
     rng: Rng,
-    history: String,
+    pub(super) history: String,
+    pub(super) edits: usize,
 }
 
-impl Session<'_> {
-    fn step(&mut self) {
+impl<'a> Session<'a> {
+    pub(super) fn new(language: &'a Language, samples: &[(String, String)], seed: u64) -> Self {
+        let mut rng = Rng::with_seed(seed);
+        let chosen = if language.links_documents() {
+            samples
+        } else {
+            &samples[rng.usize(..samples.len())..][..1]
+        };
+        let file = |(path, text)| File { path, text, id: None, undo: Vec::new() };
+        Session {
+            language,
+            workspace: Workspace::with_tuning(tuning(seed)),
+            files: chosen.iter().cloned().map(file).collect(),
+            sample: chosen.iter().map(|sample| &*sample.1).collect(),
+            rng,
+            history: format!("seed {seed}\n"),
+            edits: 0,
+        }
+    }
+
+    /// Gives an open file the text that `change` makes of its own, by `set_text`.
+    fn set_text(&mut self, change: impl FnOnce(&mut Rng, &mut String, &str)) {
+        let file = self.rng.usize(..self.files.len());
+        let File { path, text, id: Some(id), undo } = &mut self.files[file] else { return };
+        let old = text.clone();
+        change(&mut self.rng, text, &self.sample);
+        writeln!(self.history, "set {path} from {old:?} to {text:?}").unwrap();
+        self.workspace.set_text(*id, text).unwrap();
+        *undo = vec![(0..text.len(), old)];
+        self.edits += 1;
+    }
+
+    /// One or two samples replace a text that has decayed.
+    pub(super) fn start_afresh(&mut self, samples: &[(String, String)]) {
+        self.set_text(|rng, text, _| {
+            *text = (0..rng.usize(1..3)).map(|_| &*rng.choice(samples).unwrap().1).collect();
+        });
+        self.files.iter_mut().for_each(|file| file.undo.clear());
+    }
+
+    pub(super) fn step_twice_at_once(&mut self) {
+        self.set_text(|rng, text, sample| {
+            for _ in 0..2 {
+                for (range, new) in mutate::edits(rng, text, sample) {
+                    text.replace_range(range, &new);
+                }
+            }
+        });
+    }
+
+    /// Key by key, with diagnostics after each. What follows moves in and out of half-typed blocks.
+    pub(super) fn type_lines(&mut self) {
+        const MOST_KEYS: usize = 60;
+        let file = self.rng.usize(..self.files.len());
+        let File { path, text, id: Some(id), undo } = &mut self.files[file] else { return };
+        let typed = &self.sample[mutate::lines(&mut self.rng, &self.sample)];
+        let typed = &typed[..typed.floor_char_boundary(MOST_KEYS)];
+        let start = mutate::lines(&mut self.rng, text).start;
+        writeln!(self.history, "type {path} {start} {typed:?}").unwrap();
+        for (offset, key) in typed.char_indices() {
+            let at = start + offset;
+            self.workspace.edit(*id, at..at, &key.to_string()).unwrap();
+            self.workspace.view().diagnostics();
+            self.edits += 1;
+        }
+        text.insert_str(start, typed);
+        undo.push((start..start + typed.len(), String::new()));
+    }
+
+    pub(super) fn step(&mut self) {
         let file = self.rng.usize(..self.files.len());
         let File { path, text, id, undo } = &mut self.files[file];
         let Some(open) = *id else {
@@ -92,10 +168,11 @@ impl Session<'_> {
             }
             self.workspace.edit(open, range.clone(), &new).unwrap();
             text.replace_range(range, &new);
+            self.edits += 1;
         }
     }
 
-    fn ask_at_random(&mut self) {
+    pub(super) fn ask_at_random(&mut self) {
         for document in self.workspace.view().documents() {
             let nodes: Vec<_> = document.root().descendants().collect();
             for _ in 0..self.rng.usize(..12) {
@@ -114,7 +191,7 @@ impl Session<'_> {
 
     /// Asking for everything would leave no occurrence that only its neighbours have read, so most
     /// comparisons look at the diagnostics alone.
-    fn compare(&mut self, strategy: Strategy, is_thorough: bool) {
+    pub(super) fn compare(&mut self, strategy: Strategy, is_thorough: bool) {
         let open: Vec<_> = self.files.iter().filter(|file| file.id.is_some()).collect();
         let sources = open.iter().map(|file| Source::new(&file.path, file.text.clone()));
         let fresh = self.language.evaluate(strategy, sources).unwrap();
@@ -147,29 +224,8 @@ fn tuning(seed: u64) -> Tuning {
 }
 
 fn check(language: &Language, samples: &[(String, String)], steps: usize) {
-    let seeds = std::env::var("TINSEL_SEEDS").unwrap_or("0..8".to_owned());
-    let (first, end) = seeds.split_once("..").unwrap();
-    for seed in first.parse().unwrap()..end.parse().unwrap() {
-        let mut rng = Rng::with_seed(seed);
-        let chosen = if language.links_documents() {
-            samples
-        } else {
-            &samples[rng.usize(..samples.len())..][..1]
-        };
-        let files = chosen.iter().cloned().map(|(path, text)| File {
-            path,
-            text,
-            id: None,
-            undo: Vec::new(),
-        });
-        let mut session = Session {
-            language,
-            workspace: Workspace::with_tuning(tuning(seed)),
-            files: files.collect(),
-            sample: chosen.iter().map(|sample| &*sample.1).collect(),
-            rng,
-            history: format!("seed {seed}\n"),
-        };
+    for seed in seeds(0..8) {
+        let mut session = Session::new(language, samples, seed);
         for step in 1..=steps {
             session.step();
             session.ask_at_random();

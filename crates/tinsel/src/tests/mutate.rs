@@ -40,7 +40,7 @@ fn word(rng: &mut Rng, text: &str) -> Range<usize> {
 }
 
 /// One whole line, or a block of them.
-fn lines(rng: &mut Rng, text: &str) -> Range<usize> {
+pub(super) fn lines(rng: &mut Rng, text: &str) -> Range<usize> {
     let start = text[..characters(rng, text).start].rfind('\n').map_or(0, |at| at + 1);
     let count = [1, 1, 1, 2, 4, 25][rng.usize(..6)];
     start..start + text[start..].split_inclusive('\n').take(count).map(str::len).sum::<usize>()

@@ -1,0 +1,5 @@
+mod cycles;
+mod identity;
+mod propagation;
+mod salsa;
+mod toy;

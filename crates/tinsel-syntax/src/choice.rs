@@ -38,7 +38,7 @@ pub(crate) struct Lookahead<'a, 'b> {
     tokens: &'b mut Tokens<'a>,
     /// The end of the furthest text that was read.
     pub(crate) horizon: TextSize,
-    /// The fewest symbols that a reduction has left on the stack, if there was one.
+    /// The index of the lowest state on the stack that a reduction has looked at, if there was one.
     pub(crate) floor: Option<usize>,
     /// How many steps have been taken.
     pub(crate) effort: usize,

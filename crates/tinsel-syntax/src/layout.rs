@@ -8,6 +8,7 @@ use std::cmp::Ordering;
 
 use rowan::{GreenNodeData, NodeOrToken};
 use smallvec::SmallVec;
+use typed_index_collections::TiVec;
 
 use crate::Parser;
 use crate::bnf::{Bnf, Symbol};
@@ -26,6 +27,8 @@ pub(crate) struct LayoutRules {
     pub(crate) is_balanced: bool,
     /// The nonterminals that can derive a virtual token.
     multiline: BitSet,
+    /// [`LayoutRules::brackets`] of each token up to the last bracket.
+    bracket_changes: TiVec<TokenId, i8>,
 }
 
 impl LayoutRules {
@@ -35,7 +38,15 @@ impl LayoutRules {
             bad_dedent: lexer.invalid(),
             is_balanced: false,
             multiline: BitSet::default(),
+            bracket_changes: TiVec::new(),
         };
+        let last = tokens.brackets.iter().map(|&(open, close)| open.max(close)).max();
+        let change = |token| {
+            i8::from(tokens.brackets.iter().any(|&(open, _)| open == token))
+                - i8::from(tokens.brackets.iter().any(|&(_, close)| close == token))
+        };
+        rules.bracket_changes =
+            last.iter().flat_map(|it| 0..=it.0).map(TokenId).map(change).collect();
         let balances = |change: &dyn Fn(Symbol) -> i32| {
             bnf.rules.iter().all(|rule| {
                 rule.symbols().try_fold(0u32, |open, it| open.checked_add_signed(change(it)))
@@ -65,10 +76,10 @@ impl LayoutRules {
     }
 
     /// 1 if `symbol` opens a bracket, and -1 if it closes one.
+    #[inline]
     pub(crate) fn brackets(&self, symbol: Symbol) -> i32 {
-        let pairs = || self.tokens.brackets.iter();
-        i32::from(pairs().any(|&(open, _)| symbol == Symbol::Token(open)))
-            - i32::from(pairs().any(|&(_, close)| symbol == Symbol::Token(close)))
+        let Symbol::Token(token) = symbol else { return 0 };
+        self.bracket_changes.get(token).map_or(0, |&change| change.into())
     }
 
     /// 1 for `INDENT` and -1 for `DEDENT`.
@@ -200,6 +211,7 @@ impl<'a> Layout<'a> {
     }
 
     /// Moves past what [`Layout::peek`] gave, which the parser has not taken in.
+    #[inline]
     pub(crate) fn skip(&mut self, terminal: Terminal, token: &Token) {
         self.has_skipped_terminator = Some(terminal.id) == self.terminator;
         let Some(LayoutRules { tokens, .. }) = self.rules else { return };
@@ -223,10 +235,12 @@ impl<'a> Layout<'a> {
     }
 
     /// Notes a symbol that the parser has taken in.
+    #[inline]
     pub(crate) fn insert(&mut self, symbol: Symbol) {
         self.add_brackets(self.rules.map_or(0, |rules| rules.brackets(symbol)));
     }
 
+    #[inline]
     pub(crate) fn add_brackets(&mut self, count: i32) {
         self.brackets = self.brackets.saturating_add_signed(count);
     }

@@ -20,8 +20,17 @@ const MAX_ROUNDS: usize = 3;
 pub struct Parse {
     text: Text,
     host: Option<Arc<HostTokens>>,
-    derivation: Derivation,
+    passes: Passes,
     errors: Vec<SyntaxError>,
+}
+
+/// The trees that the passes over a text have left for the next edit to draw on.
+#[derive(Clone, Debug)]
+struct Passes {
+    best: Derivation,
+    /// That of the first pass, if a later one was better. While a block is being typed, the first
+    /// pass reads all the text after it as a part of it, and finds little to reuse in the best tree.
+    first: Option<Derivation>,
 }
 
 /// What an edit cost.
@@ -34,8 +43,8 @@ pub struct Reparsed {
 impl Parser {
     pub fn parse(&self, text: &str) -> Parse {
         let (host, text) = (self.host_tokens(text), Text::new(text));
-        let (derivation, _) = self.derive(&text, &host, None);
-        Parse { errors: derivation.errors(self, &text), text, host, derivation }
+        let (passes, _) = self.derive(&text, &host, None);
+        Parse { errors: passes.best.errors(self, &text), text, host, passes }
     }
 
     /// Parses `text`, and again as long as its margins suggest where an error really is.
@@ -43,8 +52,8 @@ impl Parser {
         &self,
         text: &Text,
         host: &Option<Arc<HostTokens>>,
-        old: Option<(&Derivation, Edit)>,
-    ) -> (Derivation, Reparsed) {
+        old: Option<(&Passes, Edit)>,
+    ) -> (Passes, Reparsed) {
         let mut bytes = 0;
         let mut pass = |source: Option<(&Derivation, Option<Edit>)>, hints: &[Hint]| {
             let reuse = source.and_then(|(old, edit)| Reuse::new(self, old, edit));
@@ -59,19 +68,23 @@ impl Parser {
             bytes += text.len().saturating_sub(derivation.reused);
             derivation
         };
-        // Every pass draws on the old tree, since those are the nodes that others hold.
-        let old = old.map(|(old, edit)| (old, Some(edit)));
-        let mut best = pass(old, &[]);
+        let old_first = old.and_then(|(old, edit)| Some((old.first.as_ref()?, Some(edit))));
+        let old = old.map(|(old, edit)| (&old.best, Some(edit)));
+        let (mut best, mut first) = (pass(old_first.or(old), &[]), None);
         let mut hints = Hints::default();
         for _ in 0..MAX_ROUNDS {
             let Some(proposed) = hints.propose(self, text, &best) else { break };
             let next = pass(old.or(Some((&best, None))), &proposed);
             if recovery::unexplained(&next.incidents) < recovery::unexplained(&best.incidents) {
                 hints.keep(proposed);
-                best = next;
+                first.get_or_insert(std::mem::replace(&mut best, next));
             }
         }
-        (best, Reparsed { bytes })
+        // The best tree must draw on the old best, since those are the nodes that others hold.
+        if first.is_none() && old_first.is_some() {
+            best = pass(old, &[]);
+        }
+        (Passes { best, first }, Reparsed { bytes })
     }
 }
 
@@ -91,16 +104,15 @@ impl Parse {
             inserted: deleted.len() - range.len() + size(replacement.len()),
             rest_of_line,
         };
-        let (derivation, reparsed) =
-            parser.derive(&self.text, &self.host, Some((&self.derivation, edit)));
-        self.errors = derivation.errors(parser, &self.text);
-        self.derivation = derivation;
+        let (passes, reparsed) = parser.derive(&self.text, &self.host, Some((&self.passes, edit)));
+        self.errors = passes.best.errors(parser, &self.text);
+        self.passes = passes;
         reparsed
     }
 
     /// Its leaves hold every byte of the text. Drop a clone with [`release`](crate::release).
     pub fn green(&self) -> &GreenNode {
-        self.derivation.green()
+        self.passes.best.green()
     }
 
     /// In the order of the text.

@@ -29,6 +29,9 @@ use crate::text::{Text, size};
 use crate::tokens::{LOOKAHEAD, Token};
 use crate::tree::{Kind, Place, Stack, Walker, height};
 
+/// Few choices look further down the stack, and to compare all of it would cost its depth for each node.
+const MAX_COMPARED: usize = 8;
+
 #[derive(Clone, Copy)]
 pub(crate) struct Edit {
     /// In the old text.
@@ -215,9 +218,9 @@ impl<'a> Reuse<'a> {
             (starts_empty || it.at > range.start()) && (edge.ends_in_virtual || it.at < range.end())
         };
         let (old_depth, depth) = (self.walker.depth() as u32, now.stack.depth() as u32);
-        let has_same_stack = self.walker.context() == now.stack.top().context;
+        let same_states = self.same_states(now.stack);
         let moved = |it: &Decision| {
-            (has_same_stack || it.floor.is_none_or(|floor| floor > old_depth)).then(|| Decision {
+            it.floor.is_none_or(|floor| floor + same_states > old_depth).then(|| Decision {
                 at: it.at + now.start() - range.start(),
                 horizon: it.horizon + now.start() - range.start(),
                 floor: it.floor.map(|floor| floor + depth - old_depth),
@@ -227,6 +230,16 @@ impl<'a> Reuse<'a> {
         let decisions =
             old.within(with_gap).iter().filter(is_inside).map(moved).collect::<Option<_>>()?;
         Some(Reused { decisions, edge: Some(edge), ..reused })
+    }
+
+    /// How many states on top of `stack` are those of the old one, or fewer.
+    fn same_states(&self, stack: &Stack<'_>) -> u32 {
+        if self.walker.context() == stack.top().context {
+            return stack.entries().len() as u32;
+        }
+        let pairs = self.walker.contexts().rev().zip(stack.entries().iter().rev());
+        let same = pairs.take(MAX_COMPARED).take_while(|(old, new)| old.state == new.context.state);
+        same.count() as u32
     }
 
     /// Whether the parser would read the same terminals, and stay within its limits.

@@ -8,7 +8,7 @@ use crate::layout::Layout;
 use crate::lexer::Stream;
 use crate::lr::{Action, StateId};
 use crate::spec::TokenId;
-use crate::tokens::Tokens;
+use crate::tokens::{Batched, Token, Tokens};
 use crate::{Parser, SyntaxError, Table};
 
 /// Hears the steps of an LR parse, in order. Trivia is left out.
@@ -32,14 +32,10 @@ impl Parser {
         sink: &mut impl Sink,
     ) -> Result<(), SyntaxError> {
         self.limits.check_size(text.len())?;
-        if self.has_choices {
-            return self.drive_with_choices(table, text, sink);
+        if self.has_choices || self.layout.is_some() || self.host.is_some() {
+            return self.drive_in_context(table, text, sink);
         }
-        if self.layout.is_some() || self.host.is_some() {
-            return self.drive(table, self.terminals(text), sink);
-        }
-        let mut stream = Stream::new(&self.lexer, text);
-        self.drive(table, || stream.next(), sink)
+        self.drive(table, Stream::new(&self.lexer, text), sink)
     }
 
     /// The lexer alone: the tokens that productions see, up to the first error. A soft keyword is
@@ -78,18 +74,19 @@ impl Parser {
         }
     }
 
+    /// The loop for a grammar whose terminals are just the lexer's tokens.
     #[inline]
     fn drive(
         &self,
         table: &Table,
-        mut next: impl FnMut() -> (TokenId, TextRange),
+        mut stream: Stream<'_>,
         sink: &mut impl Sink,
     ) -> Result<(), SyntaxError> {
         // The top state is kept apart from those below it.
         let mut state = StateId::START;
         let mut below = Vec::with_capacity(64);
         loop {
-            let (token, range) = next();
+            let (token, range) = stream.next();
             loop {
                 let action = table.action(state, token);
                 match action {
@@ -120,7 +117,8 @@ impl Parser {
         }
     }
 
-    fn drive_with_choices(
+    /// The loop for any other grammar.
+    fn drive_in_context(
         &self,
         table: &Table,
         text: &str,
@@ -129,9 +127,12 @@ impl Parser {
         let tokens = Tokens::of_str(&self.lexer, text, self.host_tokens(text));
         let (stack, layout) = (vec![StateId::START], Layout::new(self));
         let mut run = Run { parser: self, table, tokens, stack, layout, offset: TextSize::new(0) };
+        let mut batched =
+            self.host.is_none().then(|| Batched::new(&self.lexer, text, self.layout.is_some()));
         let mut state = StateId::START;
         loop {
-            let (token, _) = run.tokens.after(run.offset);
+            let token = batched.as_mut().and_then(|it| it.after(run.offset));
+            let token = token.unwrap_or_else(|| run.token());
             let next @ (terminal, token) = match self.glance(table, state, &run.layout, token) {
                 Some(next) => next,
                 None => run.consult(|it, text| it.next(text))?,
@@ -140,7 +141,7 @@ impl Parser {
                 if terminal.is_virtual { TextRange::empty(run.offset) } else { token.range };
             let mut action = table.action(state, terminal.id);
             state = loop {
-                if run.stack.len() > self.limits.nesting {
+                if run.stack.len() - 1 > self.limits.nesting {
                     return Err(self.limits.too_deep(range));
                 }
                 action = match action {
@@ -179,7 +180,7 @@ impl Parser {
     }
 }
 
-/// A parse without a tree, in a grammar that has choices to make.
+/// The state of [`Parser::drive_in_context`].
 struct Run<'a> {
     parser: &'a Parser,
     table: &'a Table,
@@ -190,6 +191,12 @@ struct Run<'a> {
 }
 
 impl<'a> Run<'a> {
+    #[inline(never)]
+    fn token(&mut self) -> Token {
+        self.tokens.after(self.offset).0
+    }
+
+    #[inline(never)]
     fn consult<T>(
         &mut self,
         ask: impl FnOnce(&Configuration<'a, '_>, &mut Lookahead<'_, '_>) -> T,

@@ -1,5 +1,6 @@
 //! The tokens of a document from any offset on, found by the lexer or given by a host.
 
+mod batched;
 mod lexemes;
 mod spacing;
 
@@ -9,6 +10,7 @@ use std::sync::Arc;
 use rowan::{TextRange, TextSize};
 use typed_index_collections::TiVec;
 
+pub(crate) use self::batched::Batched;
 pub(crate) use self::lexemes::{Heredoc, Lexemes};
 use self::spacing::Spacing;
 use crate::host::HostTokens;

@@ -72,15 +72,18 @@ impl<'s> States<'s> {
         self.push(self.table.successor(self.top, symbol));
     }
 
-    /// Returns how many symbols were left below the new one.
+    /// Returns the index of the lowest state that the new one depends on.
     #[inline]
     pub(crate) fn reduce(&mut self, rule: RuleId) -> usize {
         let (head, len) = self.table.reduction(rule);
         let base = self.len() - len;
+        let next = self.table.goto(self.get(base - 1), head);
+        // A left-recursive rule leads back to the state after its first symbol, whatever is below.
+        let is_left_recursive = len > 0 && self.get(base) == next;
         self.own.truncate(base.saturating_sub(self.shared_len));
         self.shared_len = self.shared_len.min(base);
-        self.push(self.table.goto(self.get(base - 1), head));
-        base - 1
+        self.push(next);
+        base - usize::from(!is_left_recursive)
     }
 
     /// Some order in which equal stacks are neighbours. Both must share the same other stack.

@@ -12,7 +12,7 @@ pub(crate) struct Decision {
     pub(crate) at: TextSize,
     /// The end of the text that they looked at.
     pub(crate) horizon: TextSize,
-    /// They looked at no state below the one after this many symbols of the stack.
+    /// See [`Lookahead::floor`](crate::choice::Lookahead::floor).
     pub(crate) floor: Option<u32>,
     /// Whether the body of a heredoc was still to come.
     pub(crate) is_in_heredoc: bool,

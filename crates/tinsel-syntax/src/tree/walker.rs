@@ -107,7 +107,7 @@ impl<'a> Walker<'a> {
         self.stack.len() - 1
     }
 
-    pub(crate) fn contexts(&self) -> impl Iterator<Item = Context> + '_ {
+    pub(crate) fn contexts(&self) -> impl DoubleEndedIterator<Item = Context> + '_ {
         self.stack.iter().map(|&(context, _)| context)
     }
 

@@ -382,6 +382,24 @@ fn an_edit_among_forks_reparses_little() {
 }
 
 #[test]
+fn a_key_in_a_block_that_is_still_open_reparses_little() {
+    let unit = "let [a] = (b) => c\nif (d) {\n  [e, f] = async(g);\n}\n";
+    let language = Language::new(SCRIPT);
+    let mut parse = language.parse(&unit.repeat(500));
+    let mut at = unit.len() * 250;
+    for (index, typed) in ["if (x) {\n  y\n", "  z\n", "  let w = y\n"].into_iter().enumerate() {
+        let reparsed = parse.edit(&language.parser, range(at, at), typed);
+        assert!(
+            index == 0 || reparsed.bytes < unit.len() * 40,
+            "{} bytes after {typed}",
+            reparsed.bytes
+        );
+        assert_eq!(parse.errors().len(), 1);
+        at += typed.len();
+    }
+}
+
+#[test]
 fn an_editor_sees_a_soft_keyword_as_what_it_was_read_as() {
     let language = Language::new(SCRIPT);
     let parse = language.parse("let let = let");

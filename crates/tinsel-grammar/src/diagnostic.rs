@@ -46,7 +46,7 @@ pub(crate) fn count(number: usize, noun: &str) -> String {
 }
 
 /// The candidate that `name` is most likely a slip for.
-pub(crate) fn closest<'a>(
+pub fn closest<'a>(
     name: &str,
     candidates: impl Iterator<Item = &'a str>,
 ) -> Option<&'a str> {
@@ -54,7 +54,7 @@ pub(crate) fn closest<'a>(
     let written = letters(name);
     let allowed = written.len().saturating_sub(2).div_ceil(3);
     candidates
-        .filter(|candidate| *candidate != name)
+        .filter(|it| *it != name && it.chars().take(64).count().abs_diff(written.len()) <= allowed)
         .map(|candidate| (edit_distance(&written, &letters(candidate)), candidate))
         .filter(|(distance, _)| *distance <= allowed)
         .min()

@@ -3,6 +3,7 @@
 mod completion;
 mod hover;
 mod outline;
+mod rename;
 
 use rowan::{TextRange, TextSize};
 use typed_index_collections::TiSlice;

@@ -23,7 +23,7 @@ mod ty;
 
 pub use builtin::*;
 pub use catalogue::CODES;
-pub use diagnostic::Diagnostic;
+pub use diagnostic::{Diagnostic, closest};
 pub use expr::*;
 pub use load::{Loaded, load};
 pub use model::*;

@@ -49,8 +49,8 @@ pub struct Grammar {
     pub attributes: TiVec<AttributeId, Attribute>,
     /// Whether some check has a fix.
     pub has_fixes: bool,
-    /// The names after `editor`.
-    pub editor_attributes: Vec<String>,
+    /// Those that an `editor` line names, and that have the type for it.
+    pub editor_attributes: Vec<AttributeId>,
     pub rules: TiVec<RuleId, Rule>,
     pub functions: TiVec<FunctionId, Function>,
     pub adts: TiVec<AdtId, Adt>,

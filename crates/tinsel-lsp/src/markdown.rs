@@ -29,8 +29,10 @@ fn line(text: &str) -> String {
 
 fn escape(text: &str) -> String {
     let mut escaped = String::new();
-    for char in text.chars() {
-        escaped.extend("\\`*_[]<>&#|~=+-".contains(char).then_some('\\'));
+    let number = text.len() - text.trim_start_matches(|it: char| it.is_ascii_digit()).len();
+    for (offset, char) in text.char_indices() {
+        let starts_list = offset == number && number > 0 && matches!(char, '.' | ')');
+        escaped.extend((starts_list || "\\`*_[]<>&#|~=+-$".contains(char)).then_some('\\'));
         escaped.push(char);
     }
     escaped

@@ -39,6 +39,9 @@ pub(crate) fn publish(server: &Server<'_>, news: Receiver<News>) {
     let (mut buffers, mut needs_sweep, mut is_stopping) = (VecDeque::new(), false, false);
     loop {
         let is_idle = buffers.is_empty() && !needs_sweep && publisher.pending.is_empty();
+        if is_idle && std::mem::take(&mut publisher.needs_pull) {
+            server.client.request("workspace/diagnostic/refresh", None);
+        }
         let first = (is_idle && !is_stopping).then(|| news.recv().unwrap_or(News::Stop));
         for item in first.into_iter().chain(news.try_iter()) {
             needs_sweep = true;
@@ -80,6 +83,8 @@ struct Publisher<'a> {
     grammar_files: BTreeSet<String>,
     /// The documents whose diagnostics may differ from those shown.
     pending: BTreeSet<String>,
+    /// Whether diagnostics that the client pulls have changed, other than by its own edit.
+    needs_pull: bool,
     // As of the last sweep.
     roster: Roster,
     project: Option<Arc<Project>>,
@@ -90,6 +95,7 @@ struct Publisher<'a> {
 #[derive(PartialEq)]
 struct Shown {
     uri: String,
+    is_pulled: bool,
     diagnostics: Vec<lsp_types::Diagnostic>,
 }
 
@@ -97,7 +103,7 @@ impl<'a> Publisher<'a> {
     fn new(server: &'a Server<'a>) -> Publisher<'a> {
         let (shown, grammar_files, pending, roster, project, config_error, cursor) =
             Default::default();
-        Publisher { server, shown, grammar_files, pending, roster, project, config_error, cursor }
+        Publisher { server, shown, grammar_files, pending, needs_pull: false, roster, project, config_error, cursor }
     }
 
     fn perform(&mut self, work: &Work) -> Result<(), Error> {
@@ -213,13 +219,19 @@ impl<'a> Publisher<'a> {
         diagnostics: Vec<lsp_types::Diagnostic>,
         is_edited: bool,
     ) {
-        let new = Shown { uri: capture.uri(name), diagnostics };
-        if self.shown.get(name).is_some_and(|old| old.uri != new.uri) {
+        let is_pulled = self.server.capabilities.pulls_diagnostics()
+            && capture.project.is_some()
+            && (capture.roster.id(name).is_some() || capture.buffer_of(name).is_some());
+        let new = Shown { uri: capture.uri(name), is_pulled, diagnostics };
+        if self.shown.get(name).is_some_and(|old| (&old.uri, old.is_pulled) != (&new.uri, is_pulled)) {
             self.withdraw(name);
         }
         let is_news = self.shown.get(name).map_or(!new.diagnostics.is_empty(), |old| *old != new);
         if is_news || is_edited {
-            self.notify(&new.uri, capture.version(name), &new.diagnostics);
+            match is_pulled {
+                true => self.needs_pull |= is_news && !is_edited,
+                false => self.notify(&new.uri, capture.version(name), &new.diagnostics),
+            }
             self.shown.insert(name.to_owned(), new);
         }
     }
@@ -228,16 +240,14 @@ impl<'a> Publisher<'a> {
         let Some(old) = self.shown.remove(name) else { return };
         // A buffer keeps its URI when its file gets another name.
         let heir = self.roster.name_of_buffer(&crate::uri::to_path(&old.uri));
-        if heir.and_then(|name| self.shown.get(name)).is_none_or(|it| it.uri != old.uri) {
+        self.needs_pull |= old.is_pulled;
+        if !old.is_pulled && heir.and_then(|name| self.shown.get(name)).is_none_or(|it| it.uri != old.uri) {
             self.notify(&old.uri, None, &[]);
         }
     }
 
     fn notify(&self, uri: &str, version: Option<i32>, diagnostics: &[lsp_types::Diagnostic]) {
-        let mut diagnostics = diagnostics.to_vec();
-        diagnostics
-            .iter_mut()
-            .for_each(|it| it.source = Some(self.server.identity.name.to_owned()));
+        let diagnostics = self.server.signed(diagnostics.to_vec());
         let params = PublishDiagnosticsParams { uri: uri.into(), version, diagnostics };
         self.server.client.notify("textDocument/publishDiagnostics", params);
     }

@@ -1,30 +1,15 @@
 //! Highlights in the protocol's encoding: five numbers each, relative to the one before.
 
+use std::collections::HashMap;
 use std::ops::Range;
 
 use lsp_types::{Position, SemanticToken, SemanticTokens};
 use tinsel::ide::Category;
 
+use crate::kinds::token_style;
 use crate::service::Service;
 
-pub(crate) const LEGEND: [&str; 14] = [
-    "keyword",
-    "operator",
-    "number",
-    "string",
-    "comment",
-    "variable",
-    "regexp",
-    "parameter",
-    "property",
-    "enumMember",
-    "function",
-    "class",
-    "macro",
-    "type",
-];
-
-fn token_type(category: Category) -> Option<u32> {
+fn style(category: Category) -> Option<(u32, u32)> {
     let name = match category {
         Category::Keyword => "keyword",
         Category::Operator => "operator",
@@ -42,7 +27,7 @@ fn token_type(category: Category) -> Option<u32> {
         Category::Type => "type",
         _ => return None,
     };
-    LEGEND.iter().position(|known| *known == name).map(|index| index as u32)
+    token_style(name)
 }
 
 /// Not every client takes a token of several lines, so each line of one is a token.
@@ -53,12 +38,12 @@ pub(crate) fn encode(service: &dyn Service, range: Range<usize>) -> SemanticToke
     let (mut offset, mut position) = (0, text.position(range.start));
     let mut previous = Position::default();
     let mut data = Vec::new();
-    let mut walk = |end: usize, token_type: Option<u32>| {
+    let mut walk = |end: usize, style: Option<(u32, u32)>| {
         while offset < end {
             let rest = &copy[offset..end];
             let piece = rest.find(['\n', '\r']).map_or(rest, |end| &rest[..end]);
             let width = text.width(piece);
-            if let Some(token_type) = token_type.filter(|_| width > 0) {
+            if let Some((token_type, token_modifiers_bitset)) = style.filter(|_| width > 0) {
                 let lines = position.line - previous.line;
                 let columns = position.character - if lines == 0 { previous.character } else { 0 };
                 data.push(SemanticToken {
@@ -66,7 +51,7 @@ pub(crate) fn encode(service: &dyn Service, range: Range<usize>) -> SemanticToke
                     delta_start: columns,
                     length: width,
                     token_type,
-                    token_modifiers_bitset: 0,
+                    token_modifiers_bitset,
                 });
                 previous = position;
             }
@@ -81,9 +66,13 @@ pub(crate) fn encode(service: &dyn Service, range: Range<usize>) -> SemanticToke
         }
     };
     let within = |offset: usize| offset.clamp(range.start, range.end) - range.start;
+    let mut styles = HashMap::new();
+    let mut colours = service.colours(range.clone()).into_iter().peekable();
     for (token, category) in service.highlights(range.clone()) {
         walk(within(token.start), None);
-        walk(within(token.end), token_type(category));
+        while colours.next_if(|(named, _)| named.start < token.start).is_some() {}
+        let own = colours.next_if(|(named, _)| *named == token).and_then(|it| token_style(&it.1));
+        walk(within(token.end), own.or_else(|| *styles.entry(category).or_insert_with(|| style(category))));
     }
     SemanticTokens::new(None, data)
 }

@@ -13,7 +13,7 @@ use tinsel::project::Config;
 use crate::capabilities::Capabilities;
 use crate::publisher::{self, News};
 use crate::reload::Watch;
-use crate::requests::{Job, Pending};
+use crate::requests::{Job, Pending, Pulled};
 use crate::state::{Scope, State};
 use crate::transport::{Client, Failure, Level};
 use crate::{Ending, Identity, lenient, uri};
@@ -27,6 +27,7 @@ pub(crate) struct Server<'a> {
     pub(crate) identity: Identity<'a>,
     pub(crate) capabilities: Capabilities,
     pub(crate) pending: Pending,
+    pub(crate) pulled: Pulled,
     /// Never held while attributes are read.
     pub(crate) state: Mutex<State>,
     pub(crate) watch: Option<Mutex<Watch>>,
@@ -54,7 +55,7 @@ pub(crate) fn run(
     let ((news, inbox), asked_settings) = (mpsc::channel(), Mutex::default());
     let (pending, watch) = (Pending::default(), watch.map(Mutex::new));
     let server =
-        Server { client, identity, capabilities, pending, state, watch, asked_settings, news };
+        Server { client, identity, capabilities, pending, pulled: Pulled::default(), state, watch, asked_settings, news };
     server.configure(&params["initializationOptions"]);
 
     let Some(shutdown) = server.serve(input, inbox) else { return Ending::Abrupt };
@@ -160,6 +161,12 @@ impl Server<'_> {
             _ => {}
         }
         Ok(())
+    }
+
+    /// With this server as their source.
+    pub(crate) fn signed(&self, mut diagnostics: Vec<lsp_types::Diagnostic>) -> Vec<lsp_types::Diagnostic> {
+        diagnostics.iter_mut().for_each(|it| it.source = Some(self.identity.name.to_owned()));
+        diagnostics
     }
 
     /// Has the diagnostics brought up to date, first those of the buffer with this path.

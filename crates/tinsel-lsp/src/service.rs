@@ -1,15 +1,16 @@
 //! What an editor can ask about one file, whether of the language or of a grammar.
 
-mod completion;
 pub(crate) mod document;
 pub(crate) mod grammar;
-mod names;
+mod nesting;
 
 use std::ops::Range;
 
-use lsp_types::{DocumentSymbol, Location};
+use lsp_types::{Diagnostic, DocumentSymbol, Location};
 use tinsel::ide::Category;
+use tinsel::ide::server::{Choices, Description, Signature};
 
+pub(crate) use self::nesting::flatten;
 use crate::text::Text;
 use crate::transport::Failure;
 
@@ -18,31 +19,53 @@ pub(crate) const DEEPEST: usize = 48;
 
 pub(crate) type Highlights<'a> = Box<dyn Iterator<Item = (Range<usize>, Category)> + 'a>;
 
-pub(crate) struct Hover {
-    pub(crate) range: Range<usize>,
-    pub(crate) code: String,
-    pub(crate) doc: String,
+/// A place that has a name.
+pub(crate) struct Mention {
+    pub(crate) location: Location,
+    pub(crate) is_declaration: bool,
+}
+
+/// Where to look for mentions.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Reach {
+    File,
+    Project,
+}
+
+/// New text for a range of the file with this name.
+pub(crate) struct Change {
+    pub(crate) file: String,
+    pub(crate) edit: lsp_types::TextEdit,
+}
+
+pub(crate) struct QuickFix {
+    pub(crate) title: String,
+    pub(crate) is_safe: bool,
+    pub(crate) diagnostic: Diagnostic,
+    pub(crate) changes: Vec<Change>,
 }
 
 /// Offsets and ranges are in bytes of the file.
 pub(crate) trait Service {
     fn text(&self) -> Text<'_>;
 
+    fn diagnostics(&self) -> Result<Vec<Diagnostic>, Failure>;
+
     /// In order.
     fn highlights(&self, range: Range<usize>) -> Highlights<'_>;
 
-    fn hover(&self, offset: usize) -> Option<Hover>;
+    fn hover(&self, offset: usize) -> Option<(Range<usize>, Description)>;
 
     fn definitions(&self, offset: usize) -> Vec<Location>;
 
-    /// The definitions are among them.
-    fn references(&self, offset: usize) -> Vec<Location>;
+    fn mentions(&self, offset: usize, reach: Reach) -> Vec<Mention>;
 
-    /// The name at the offset, if it can be renamed, and to `new_name` if that is given.
-    fn renamable(&self, offset: usize, new_name: Option<&str>) -> Result<Range<usize>, Failure>;
+    /// The name at the offset, if it can be renamed.
+    fn renamable(&self, offset: usize) -> Result<Range<usize>, Failure>;
 
-    /// What could stand for a word that has been begun, or not yet. The best come first.
-    fn completions(&self, word: Range<usize>) -> Vec<(String, Category)>;
+    fn rename(&self, offset: usize, new_name: &str) -> Result<Vec<Change>, Failure>;
+
+    fn completions(&self, offset: usize) -> Choices;
 
     fn outline(&self) -> Vec<DocumentSymbol>;
 
@@ -52,8 +75,31 @@ pub(crate) trait Service {
     /// The constructs around an offset, from the outermost.
     fn enclosing(&self, offset: usize) -> Vec<Range<usize>>;
 
+    // The rest comes from a language's attributes and checks.
+
+    /// For some of the highlights, in order: a type of token and its modifiers.
+    fn colours(&self, _: Range<usize>) -> Vec<(Range<usize>, String)> {
+        Vec::new()
+    }
+
     /// Labels, and the offsets at which to show them.
-    fn inlays(&self, range: Range<usize>) -> Vec<(usize, String)>;
+    fn inlays(&self, _: Range<usize>) -> Vec<(usize, String)> {
+        Vec::new()
+    }
+
+    fn signature(&self, _offset: usize) -> Option<Signature> {
+        None
+    }
+
+    /// For the diagnostics that overlap or touch a range.
+    fn quick_fixes(&self, _: Range<usize>) -> Vec<QuickFix> {
+        Vec::new()
+    }
+
+    /// What all safe fixes together change.
+    fn fix_all(&self) -> Result<Option<Change>, Failure> {
+        Ok(None)
+    }
 }
 
 /// An entry of an outline, with no children yet.

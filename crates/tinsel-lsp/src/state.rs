@@ -187,9 +187,13 @@ impl State {
     }
 
     /// The document of a file, open or not. One outside the project is loaded as a library.
-    #[allow(dead_code)]
     pub(crate) fn load(&mut self, path: &str) -> Option<DocumentId> {
         self.session.as_mut()?.load(path)
+    }
+
+    /// As [`Session::find`].
+    pub(crate) fn find(&self, path: &str) -> Option<DocumentId> {
+        self.session.as_ref()?.find(path)
     }
 
     /// As [`Session::take_reread`].
@@ -326,7 +330,7 @@ impl Capture {
     }
 }
 
-fn is_grammar(language: &Language, path: &str) -> bool {
+pub(crate) fn is_grammar(language: &Language, path: &str) -> bool {
     has_extension(path, "ag") && !language.extensions().iter().any(|it| it == "ag")
 }
 

@@ -7,7 +7,7 @@ use crate::layout::Layout;
 use crate::lr::BitSet;
 use crate::spec::TokenId;
 use crate::tree::{Kind, Walker};
-use crate::trial::{Frame, Trial};
+use crate::trial::{Frame, Outcome, Trial};
 use crate::{Parse, Parser};
 
 impl Parser {
@@ -42,12 +42,25 @@ impl Parser {
     /// The tokens that could follow those which end by `offset`, in order. To complete a word, ask
     /// at its start.
     pub fn expected(&self, parse: &Parse, offset: TextSize) -> Vec<TokenId> {
+        let expected = self.expected_past(parse, offset, None);
+        expected.iter().map(TokenId::from).filter(|&token| token < self.lexer.end()).collect()
+    }
+
+    /// Whether something could follow `keyword` at `offset` that could not follow `name`. If not, a
+    /// keyword that the grammar also takes as a name is just that there.
+    pub fn is_more_than(&self, parse: &Parse, offset: TextSize, keyword: TokenId, name: TokenId) -> bool {
+        let after_name: Vec<_> = self.expected_past(parse, offset, Some(name)).iter().collect();
+        self.expected_past(parse, offset, Some(keyword)).iter().any(|it| !after_name.contains(&it))
+    }
+
+    /// What could follow at `offset`, or after one more token there.
+    fn expected_past(&self, parse: &Parse, offset: TextSize, next: Option<TokenId>) -> BitSet {
         let offset = offset.min(parse.len());
         let end = self.token_end_before(parse.green(), offset);
         let mut walker = Walker::new(self, parse.green());
         let mut expected = BitSet::default();
         if end == TextSize::new(0) {
-            expected = self.expected_after(&walker, None);
+            expected = self.expected_after(&walker, None, next);
         } else {
             walker.seek_leaf(end);
         }
@@ -64,14 +77,14 @@ impl Parser {
             {
                 expected = BitSet::default();
             }
-            expected.extend(&self.expected_after(&walker, Some(place.symbol)));
+            expected.extend(&self.expected_after(&walker, Some(place.symbol), next));
             walker.skip();
             walker.seek_leaf(end);
         }
-        expected.iter().map(TokenId::from).filter(|&token| token < self.lexer.end()).collect()
+        expected
     }
 
-    fn expected_after(&self, walker: &Walker<'_>, symbol: Option<Symbol>) -> BitSet {
+    fn expected_after(&self, walker: &Walker<'_>, symbol: Option<Symbol>, next: Option<TokenId>) -> BitSet {
         // Only the states tell what can come next.
         let frame = |state| Frame {
             state,
@@ -81,6 +94,9 @@ impl Parser {
         let frames = walker.contexts().map(|context| frame(context.state));
         let mut trial = Trial::new(self, &[], frames, Layout::new(self));
         symbol.into_iter().for_each(|symbol| trial.insert(symbol));
-        trial.expected()
+        match next.map(|token| trial.feed(token, TextRange::default(), &mut 0)) {
+            Some(Outcome::Stuck) => BitSet::default(),
+            _ => trial.expected(),
+        }
     }
 }

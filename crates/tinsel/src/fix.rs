@@ -4,6 +4,7 @@
 //! `deletion` and `printer` for the layout, and `rounds` applies the safe ones.
 
 mod deletion;
+mod files;
 mod lines;
 mod offer;
 mod parentheses;
@@ -13,7 +14,9 @@ mod rounds;
 
 use serde::ser::{Serialize, SerializeMap, Serializer};
 
+pub(crate) use self::lines::tokens;
 pub(crate) use self::offer::resolve;
+pub(crate) use self::productions::{all_items, among_siblings, items};
 pub use self::rounds::Fixed;
 use crate::Location;
 

@@ -19,7 +19,35 @@
 //! # Ok::<(), tinsel::Error>(())
 //! ```
 
+mod attributes;
+mod colours;
+mod completion;
+mod cursor;
+mod description;
 mod grammar;
+mod mentions;
+mod names;
+mod outline;
+mod rename;
+mod scope;
+mod signature;
+mod soft_keywords;
+mod spelling;
+
+/// Not part of the API. What the language server makes of a grammar's editor attributes, as plain
+/// data in bytes. `docs/editors.md` says what each attribute means.
+#[doc(hidden)]
+pub mod server {
+    pub use super::colours::colours;
+    pub use super::completion::{Choice, Choices, complete};
+    pub use super::cursor::token_at;
+    pub use super::description::{Description, hover};
+    pub use super::mentions::Mentions;
+    pub use super::names::{Span, definition};
+    pub use super::outline::{Entry, inlays, outline};
+    pub use super::rename::Rename;
+    pub use super::signature::{Signature, signature};
+}
 
 use std::ops::Range;
 
@@ -28,6 +56,9 @@ use tinsel_rules::Part;
 use tinsel_syntax::spec::{Pattern, Token};
 use tinsel_syntax::{Parse, TextRange};
 
+pub(crate) use self::cursor::{is_word_part, tokens_in};
+pub(crate) use self::soft_keywords::SoftKeywords;
+pub use self::spelling::did_you_mean;
 pub use self::grammar::{Completion, Declaration, GrammarIndex, Hover};
 use crate::diagnostic::text_size;
 use crate::{Document, Language, Node};
@@ -97,7 +128,10 @@ pub fn highlights(
             fixed.as_ref().map_or_else(|| document.with_text(read, |_| None), read)?;
         start = covered.end();
         Some(tokens.into_iter().filter_map(move |(token, range)| {
-            Some((range.into(), classify(&declared[token?], &text[range - covered.start()])?))
+            let (token, category) = (token?, classify(&declared[token?], &text[range - covered.start()])?);
+            let is_name = document.language().soft_keywords().name_of(token).is_some()
+                && cursor::token_at(document, range.start().into()).is_some_and(|it| soft_keywords::is_name(&it));
+            Some((range.into(), if is_name { Category::Name } else { category }))
         }))
     });
     batches.flatten()
@@ -142,16 +176,24 @@ pub fn expected<'a>(document: Document<'a>, offset: usize) -> Vec<&'a str> {
 
 /// The [kind](crate::Token::kind) of the token, if the whole text is one.
 pub fn token_kind<'a>(language: &'a Language, text: &str) -> Option<&'a str> {
+    token_of(language, text).map(|token| name(language, token))
+}
+
+fn token_of(language: &Language, text: &str) -> Option<TokenId> {
     let (token, range) = language.compiled().parser.lex(text).next()?.ok()?;
-    (Range::from(range) == (0..text.len())).then(|| name(language, token))
+    (Range::from(range) == (0..text.len())).then_some(token)
+}
+
+fn literal_of(language: &Language, token: TokenId) -> Option<&str> {
+    match &language.grammar().syntax.tokens[token].pattern {
+        Pattern::Literal(text) => Some(text),
+        _ => None,
+    }
 }
 
 /// The text of a literal, as the grammar spells it, from its [kind](crate::Token::kind).
 pub fn literal<'a>(language: &'a Language, kind: &str) -> Option<&'a str> {
-    language.grammar().syntax.tokens.iter().find_map(|token| match &token.pattern {
-        Pattern::Literal(text) if token.name == kind => Some(text.as_str()),
-        _ => None,
-    })
+    literal_of(language, language.grammar().syntax.tokens.position(|token| token.name == kind)?)
 }
 
 /// Whether the node's last child is still to be typed, as in `object.` or `x :=`.

@@ -10,6 +10,7 @@ use tinsel_incremental::Compiled;
 use tinsel_rules::{Environment, Program};
 
 use crate::diagnostic::normalize;
+use crate::ide::SoftKeywords;
 use crate::plans::Plans;
 use crate::project::Level;
 use crate::{Diagnostic, Error, Loader, Location, Source};
@@ -30,6 +31,7 @@ struct Shared {
     levels: BTreeMap<String, Level>,
     /// The rest of its family, if it is the one that was loaded.
     others: Vec<Language>,
+    soft_keywords: OnceLock<SoftKeywords>,
 }
 
 impl Language {
@@ -49,6 +51,7 @@ impl Language {
             plans: Plans::default(),
             levels: BTreeMap::new(),
             others,
+            soft_keywords: OnceLock::new(),
         }))
     }
 
@@ -64,6 +67,7 @@ impl Language {
         }
         compiled.program = Arc::new(self.program().in_environment(environment));
         Language(Arc::new(Shared {
+soft_keywords: OnceLock::new(),
             compiled,
             sources: self.0.sources.clone(),
             warnings_of_loading: self.0.warnings_of_loading.clone(),
@@ -160,6 +164,10 @@ impl Language {
 
     pub(crate) fn plans(&self) -> &Plans {
         &self.0.plans
+    }
+
+    pub(crate) fn soft_keywords(&self) -> &SoftKeywords {
+        self.0.soft_keywords.get_or_init(|| SoftKeywords::of(self))
     }
 
     pub(crate) fn is_same(&self, other: &Language) -> bool {

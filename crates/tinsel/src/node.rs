@@ -43,8 +43,8 @@ pub enum Child<'a> {
 #[derive(Clone)]
 pub struct Token<'a> {
     parent: Node<'a>,
-    child: ChildId,
-    kind: TokenId,
+    pub(crate) child: ChildId,
+    pub(crate) kind: TokenId,
     range: TextRange,
     text: String,
 }

@@ -7,21 +7,24 @@ use super::Declarations;
 use crate::findings::{Category, Findings, candidates};
 use crate::sources::Sources;
 use crate::syntax::ast;
-use crate::{Attribute, Type, catalogue};
+use crate::{AttributeId, Type, catalogue};
 
-/// Each with the type that it has, or has an `Option` of.
-const ROLES: [(&str, &str); 4] = [
-    ("doc", "String"),
-    ("highlight", "String"),
-    ("pinned", "String"),
-    ("signature", "(String, List<String>)"),
+/// Each with a type that it may have.
+const ROLES: [(&str, &str); 5] = [
+    ("doc", "Option<String>"),
+    ("highlight", "Option<String>"),
+    ("own_completions", "Option<Set<String>>"),
+    ("pinned", "Option<String>"),
+    ("signature", "Option<(String, List<String>)>"),
 ];
 
 fn fits(name: &str, ty: &Type) -> bool {
-    match (name, ty) {
-        (_, Type::Option(content)) => !matches!(**content, Type::Option(_)) && fits(name, content),
-        ("signature", _) => *ty == Type::Tuple(vec![Type::String, Type::List(Type::String.into())]),
-        _ => *ty == Type::String,
+    let content = if let Type::Option(content) = ty { content } else { ty };
+    match (name, content) {
+        ("own_completions", Type::Set(name) | Type::Map(name, _)) => content != ty && **name == Type::String,
+        ("own_completions", _) => false,
+        ("signature", _) => *content == Type::Tuple(vec![Type::String, Type::List(Type::String.into())]),
+        _ => *content == Type::String,
     }
 }
 
@@ -39,21 +42,20 @@ impl Declarations {
                 continue;
             };
             // A name may be declared again, for other symbols and for another purpose.
-            let mut declared = declared.iter().map(|id| &self.grammar.attributes[*id]);
-            let usable = |it: &&Attribute| it.parameters.is_empty() && fits(name.text(), &it.ty);
-            match (declared.clone().find(usable), declared.next()) {
-                (Some(attribute), _) => out.refer(&name, Category::Attribute, attribute.span),
-                (None, Some(first)) => {
-                    let why = format!("an editor cannot use this `{name}`");
-                    let remedy = format!(
-                        "give it no parameters, and the type `{wanted}` or an `Option` of it"
-                    );
-                    let mistake = catalogue::bad_attribute(first.span, why, remedy);
-                    out.report(mistake.label(name.span(), "it is handed to the editor here"));
-                }
-                (None, None) => {}
+            let attributes = &self.grammar.attributes;
+            let is_usable = |id: &AttributeId| {
+                attributes[*id].parameters.is_empty() && fits(name.text(), &attributes[*id].ty)
+            };
+            let usable: Vec<_> = declared.iter().copied().filter(is_usable).collect();
+            if let Some(first) = usable.first() {
+                out.refer(&name, Category::Attribute, attributes[*first].span);
+            } else if let Some(first) = declared.first() {
+                let why = format!("an editor cannot use this `{name}`");
+                let remedy = format!("give it no parameters, and the type `{wanted}`");
+                let mistake = catalogue::bad_attribute(attributes[*first].span, why, remedy);
+                out.report(mistake.label(name.span(), "it is handed to the editor here"));
             }
-            self.grammar.editor_attributes.push(name.to_string());
+            self.grammar.editor_attributes.extend(usable);
         }
     }
 }

@@ -3,14 +3,14 @@
 use std::ops::Range;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
-use lsp_types::{DocumentSymbol, Location};
-use tinsel::ide::{self, Category};
-use tinsel::{Child, Document, Node, Token, Value, View};
+use lsp_types::{Diagnostic, DocumentSymbol, Location, TextEdit};
+use tinsel::ide::server::{self, Choices, Description, Mentions, Rename, Signature, Span};
+use tinsel::{Child, Document, Error, Evaluation, Fix, Node, Source, Strategy, Token, View, ide};
 
-use super::names::{self, Mention};
-use super::{DEEPEST, Highlights, Hover, Service, completion};
+use super::{Change, DEEPEST, Highlights, Mention, QuickFix, Reach, Service, nesting};
+use crate::diagnostics::{in_document, of_member};
 use crate::state::Capture;
-use crate::text::{Text, is_word_part};
+use crate::text::Text;
 use crate::transport::Failure;
 
 pub(crate) struct DocumentService<'a> {
@@ -26,30 +26,44 @@ impl<'a> DocumentService<'a> {
         !self.is_cancelled.load(Relaxed)
     }
 
-    fn locate(&self, mention: &Mention<'_>) -> Location {
-        self.capture
-            .locate(Text::Document(mention.document, self.capture.unit), mention.range.clone())
+    fn locate(&self, span: Span<'_>) -> Location {
+        self.capture.locate(Text::Document(span.document, self.capture.unit), span.range)
     }
 
-    /// Visits nodes from the root, each before those that `visit` gives as its children.
-    fn walk(&self, mut visit: impl FnMut(Node<'a>) -> Vec<Child<'a>>) {
-        let mut stack = vec![self.document.root()];
-        while let Some(node) = stack.pop().filter(|_| self.is_wanted()) {
-            stack.extend(visit(node).into_iter().rev().filter_map(Child::into_node));
+    fn change(&self, span: Span<'_>, new_text: String) -> Change {
+        let range = Text::Document(span.document, self.capture.unit).range(span.range);
+        Change { file: span.document.path().to_string(), edit: TextEdit { range, new_text } }
+    }
+
+    /// This document, and the members of the project if they can read each other.
+    fn documents(&self, reach: Reach) -> Vec<Document<'a>> {
+        let links = self.capture.project.as_ref().is_some_and(|it| it.language().links_documents());
+        let mut all = if links && reach == Reach::Project { self.view.documents() } else { Vec::new() };
+        all.retain(|it| self.capture.is_editable(&it.path()));
+        if all.iter().all(|it| it.id() != self.document.id()) {
+            all.push(self.document);
+        }
+        all
+    }
+
+    /// Attributes other texts as the project would, and leaves the editor's alone.
+    fn evaluate(&self, sources: Vec<Source>) -> Result<Evaluation, Error> {
+        match &self.capture.project {
+            Some(project) if project.languages().len() > 1 => Ok(project.check(sources)),
+            Some(project) => project.evaluate(Strategy::Once, sources),
+            None => self.document.language().evaluate(Strategy::Once, sources),
         }
     }
 
-    fn symbol(&self, node: Node<'_>, name: String) -> DocumentSymbol {
-        let (text, range) = (self.text(), node.range());
-        // The name may be qualified, as in `a.b:c`.
-        let last_word = name.rsplit(|it| !is_word_part(it)).next().unwrap_or_default();
-        let mut own = node.children().into_iter().filter_map(Child::into_token);
-        let named = own.find(|it| it.text() == last_word).map(|it| it.range()).or_else(|| {
-            let head = ide::highlights(self.document, range.clone()).take(32);
-            head.map(|(range, _)| range).find(|it| text.slice(it.clone()) == last_word)
-        });
-        let kind = string(node, "outline_kind").unwrap_or_default();
-        super::symbol(text, name, &kind, [range.clone(), named.unwrap_or(range.start..range.start)])
+    fn prepare_rename(&self, offset: usize) -> Result<Rename<'a>, Failure> {
+        let rename = Rename::prepare(self.document, offset, self.documents(Reach::Project))
+            .map_err(Failure::refusal)?;
+        let mut files = rename.spans().map(|it| it.document.path());
+        if let Some(file) = files.find(|it| !self.capture.is_editable(it)) {
+            return Err(Failure::refusal(format!("the name is in {file}, which is not part of the project")));
+        }
+        drop(files);
+        Ok(rename)
     }
 }
 
@@ -58,86 +72,74 @@ impl Service for DocumentService<'_> {
         Text::Document(self.document, self.capture.unit)
     }
 
+    fn diagnostics(&self) -> Result<Vec<Diagnostic>, Failure> {
+        let path = self.document.path();
+        if self.capture.roster.id(&path).is_some() {
+            return Ok(of_member(self.capture, self.view, &path)?);
+        }
+        let found = self.document.diagnostics().into_iter();
+        Ok(found.map(|it| in_document(self.capture, self.view, self.document, it)).collect())
+    }
+
     fn highlights(&self, range: Range<usize>) -> Highlights<'_> {
         Box::new(ide::highlights(self.document, range).take_while(|_| self.is_wanted()))
     }
 
-    /// A function's hover is not that of everything in its body, so the search stays in the line.
-    fn hover(&self, offset: usize) -> Option<Hover> {
-        let token = token_at(self.document, offset)?;
-        let line = self.text().position(token.range().start).line;
-        let is_near = |node: &Node<'_>| {
-            *node == token.parent() || self.text().position(node.range().start).line == line
-        };
-        let node = token.parent().ancestors().take_while(is_near).find(|it| has(*it, "hover"))?;
-        Some(Hover { range: token.range(), code: string(node, "hover")?, doc: String::new() })
+    fn hover(&self, offset: usize) -> Option<(Range<usize>, Description)> {
+        server::hover(self.document, offset)
     }
 
     fn definitions(&self, offset: usize) -> Vec<Location> {
-        let found = names::resolve(self.document, offset);
-        found.map(|it| self.locate(&Mention::of(&it.definition))).into_iter().collect()
+        Vec::from_iter(server::definition(self.document, offset).map(|it| self.locate(it)))
     }
 
-    fn references(&self, offset: usize) -> Vec<Location> {
-        let Some(found) = names::resolve(self.document, offset) else { return Vec::new() };
-        let documents = match self.document.language().links_documents() {
-            true => self.view.documents(),
-            false => vec![self.document],
-        };
-        let mentions = documents
-            .into_iter()
-            .flat_map(|document| names::mentions(document, &found.definition, || self.is_wanted()));
-        mentions.map(|mention| self.locate(&mention)).collect()
+    fn mentions(&self, offset: usize, reach: Reach) -> Vec<Mention> {
+        let mut documents = self.documents(reach);
+        // A library is not searched, unless the name is declared there.
+        let home = server::definition(self.document, offset).map(|it| it.document);
+        let is_new = |home: &Document<'_>| documents.iter().all(|it| it.id() != home.id());
+        documents.extend(home.filter(|it| reach == Reach::Project && is_new(it)));
+        let found = Mentions::of(self.document, offset, &documents).map(|it| it.spans());
+        let mention = |(span, is_declaration)| Mention { location: self.locate(span), is_declaration };
+        found.into_iter().flatten().map(mention).collect()
     }
 
-    fn renamable(&self, offset: usize, new_name: Option<&str>) -> Result<Range<usize>, Failure> {
-        let found = names::resolve(self.document, offset)
-            .ok_or_else(|| Failure::refusal("there is no name with a definition here"))?;
-        let (language, kind) = (self.document.language(), found.definition.kind());
-        if ide::literal(language, kind).is_some() {
-            return Err(Failure::refusal(format!("{kind} is part of the language")));
-        }
-        match new_name.map(|name| (name, ide::token_kind(language, name))) {
-            Some((name, new)) if new != Some(kind) => {
-                Err(Failure::refusal(format!("`{name}` is not a valid {kind}")))
-            }
-            _ => Ok(found.range),
-        }
+    fn renamable(&self, offset: usize) -> Result<Range<usize>, Failure> {
+        Ok(self.prepare_rename(offset)?.range())
     }
 
-    fn completions(&self, word: Range<usize>) -> Vec<(String, Category)> {
-        completion::complete(self.document, word)
+    fn rename(&self, offset: usize, new_name: &str) -> Result<Vec<Change>, Failure> {
+        let edits = self.prepare_rename(offset)?.to(new_name, |sources| self.evaluate(sources));
+        let edits = edits.map_err(Failure::refusal)?.into_iter();
+        Ok(edits.map(|(span, text)| self.change(span, text)).collect())
+    }
+
+    fn completions(&self, offset: usize) -> Choices {
+        server::complete(self.document, offset)
     }
 
     fn outline(&self) -> Vec<DocumentSymbol> {
-        let mut outline = Outline::default();
-        self.walk(|node| {
-            if let Some(name) = string(node, "outline") {
-                outline.add(node.range(), self.symbol(node, name));
-            }
-            node.children()
-        });
-        outline.finish()
+        nesting::nest(self.text(), server::outline(self.document, |_| true, || self.is_wanted()))
     }
 
     /// A node folds if it has a token of its own in its first line, which a bare list has not.
     fn folds(&self) -> Vec<(u32, u32)> {
         let text = self.text();
-        let mut folds = Vec::new();
-        self.walk(|node| {
+        let (mut folds, mut stack) = (Vec::new(), vec![self.document.root()]);
+        while let Some(node) = stack.pop().filter(|_| self.is_wanted()) {
             let (first, last) = text.lines(node.range());
             let children = if first < last { node.children() } else { Vec::new() };
             let token = children.iter().find(|it| matches!(it, Child::Token(_)));
             if token.is_some_and(|it| text.position(it.range().start).line == first) {
                 folds.push((first, last));
             }
-            children
-        });
+            stack.extend(children.into_iter().rev().filter_map(Child::into_node));
+        }
         folds
     }
 
     fn enclosing(&self, offset: usize) -> Vec<Range<usize>> {
-        let token = token_at(self.document, offset);
+        let token = server::token_at(self.document, offset);
         let node = token.as_ref().map(Token::parent).or_else(|| self.document.node_at(offset).ok());
         let nodes = node.into_iter().flat_map(Node::ancestors).map(Node::range);
         let mut ranges: Vec<_> = token.map(|it| it.range()).into_iter().collect();
@@ -151,77 +153,65 @@ impl Service for DocumentService<'_> {
         ranges
     }
 
+    fn colours(&self, range: Range<usize>) -> Vec<(Range<usize>, String)> {
+        server::colours(self.document, range).take_while(|_| self.is_wanted()).collect()
+    }
+
     fn inlays(&self, range: Range<usize>) -> Vec<(usize, String)> {
-        let mut inlays = Vec::new();
-        self.walk(|node| {
-            if has(node, "inlay") && (range.start..=range.end).contains(&node.range().end) {
-                inlays.extend(string(node, "inlay").map(|label| (node.range().end, label)));
-            }
-            node.children_in(range.clone())
+        server::inlays(self.document, range, || self.is_wanted())
+    }
+
+    fn signature(&self, offset: usize) -> Option<Signature> {
+        server::signature(self.document, offset)
+    }
+
+    fn quick_fixes(&self, range: Range<usize>) -> Vec<QuickFix> {
+        let (document, path) = (self.document, self.document.path());
+        let mut diagnostics =
+            if self.capture.is_editable(&path) { document.diagnostics() } else { Vec::new() };
+        diagnostics.retain(|it| {
+            let at = &it.location;
+            at.file == path && at.range.start <= range.end && range.start <= at.range.end
         });
-        // Where two nodes end together, the inner one's label comes first.
-        inlays.reverse();
-        inlays.sort_by_key(|(offset, _)| *offset);
-        inlays
-    }
-}
-
-/// Nests symbols that come in the order of their starts.
-#[derive(Default)]
-struct Outline {
-    top: Vec<DocumentSymbol>,
-    /// The symbols around the current place, with their ends.
-    open: Vec<(usize, DocumentSymbol)>,
-}
-
-impl Outline {
-    fn add(&mut self, range: Range<usize>, symbol: DocumentSymbol) {
-        while self.open.last().is_some_and(|it| it.0 <= range.start) || self.open.len() == DEEPEST {
-            self.close();
+        let mut quick_fixes = Vec::new();
+        for mut diagnostic in diagnostics.into_iter().take_while(|_| self.is_wanted()) {
+            let mut fixes = std::mem::take(&mut diagnostic.fixes);
+            fixes.extend(ide::did_you_mean(document, &diagnostic));
+            let diagnostic = in_document(self.capture, self.view, document, diagnostic);
+            quick_fixes.extend(fixes.into_iter().map(|fix| {
+                let change = |it: tinsel::Edit| self.change(Span { document, range: it.location.range }, it.text);
+                let changes = fix.edits.into_iter().map(change).collect();
+                QuickFix { title: fix.message, is_safe: fix.is_safe, diagnostic: diagnostic.clone(), changes }
+            }));
         }
-        self.open.push((range.end, symbol));
+        quick_fixes
     }
 
-    fn close(&mut self) {
-        let closed = self.open.pop().map(|(_, symbol)| symbol);
-        self.open
-            .last_mut()
-            .map_or(&mut self.top, |(_, parent)| parent.children.get_or_insert_default())
-            .extend(closed);
-    }
-
-    fn finish(mut self) -> Vec<DocumentSymbol> {
-        while !self.open.is_empty() {
-            self.close();
+    fn fix_all(&self) -> Result<Option<Change>, Failure> {
+        let (path, old) = (self.document.path(), self.document.text());
+        // Checking a large project anew in each round is only worth it if there is a first one.
+        let has_safe = |it: &tinsel::Diagnostic| it.fixes.iter().any(|fix| fix.is_safe);
+        if !self.capture.is_editable(&path) || !self.document.diagnostics().iter().any(has_safe) {
+            return Ok(None);
         }
-        self.top
+        let others = self.documents(Reach::Project).into_iter().filter(|it| it.path() != path);
+        let others: Vec<_> = others.map(|it| Source::new(&it.path(), it.text())).collect();
+        let check = |source: &Source| {
+            Ok::<_, Error>(self.evaluate([std::slice::from_ref(source), &others].concat())?.diagnostics())
+        };
+        let new = Fix::apply_safe(&Source::new(&path, &*old), check)?.text;
+        let (range, text) = differing_lines(&old, &new);
+        Ok((old != new).then(|| self.change(Span { document: self.document, range }, text.to_owned())))
     }
 }
 
-/// The token under the cursor. Right after a word, that is the word.
-pub(super) fn token_at(document: Document<'_>, offset: usize) -> Option<Token<'_>> {
-    let mut touching = Vec::new();
-    let mut nodes = vec![document.root()];
-    while let Some(node) = nodes.pop() {
-        for child in node.children_in(offset..offset) {
-            match child {
-                Child::Node(node) => nodes.push(node),
-                other => touching.extend(other.into_token().filter(|it| !it.text().is_empty())),
-            }
-        }
-    }
-    touching.into_iter().max_by_key(|it| (it.text().contains(is_word_part), it.range().start))
-}
-
-pub(super) fn has(node: Node<'_>, attribute: &str) -> bool {
-    node.attributes().any(|it| it.name == attribute)
-}
-
-pub(super) fn value<'a>(node: Node<'a>, attribute: &str) -> Option<Value<'a>> {
-    has(node, attribute).then(|| node.value(attribute).ok()).flatten()
-}
-
-/// A `String` or an `Option<String>`, unless it is blank or unknown.
-fn string(node: Node<'_>, attribute: &str) -> Option<String> {
-    value(node, attribute)?.to::<Option<String>>().ok()?.filter(|it| !it.trim().is_empty())
+/// The lines of the old text from the first that differs to the last, and what stands for them.
+fn differing_lines<'a>(old: &str, new: &'a str) -> (Range<usize>, &'a str) {
+    let same_length = |pairs: &mut dyn Iterator<Item = (&str, &str)>| -> usize {
+        pairs.take_while(|(a, b)| a == b).map(|(line, _)| line.len()).sum()
+    };
+    let start = same_length(&mut old.split_inclusive('\n').zip(new.split_inclusive('\n')));
+    let [old_rest, new_rest] = [old, new].map(|it| it[start..].split_inclusive('\n').rev());
+    let tail = same_length(&mut old_rest.zip(new_rest));
+    (start..old.len() - tail, &new[start..new.len() - tail])
 }

@@ -1,13 +1,18 @@
 //! An `.ag` file, read as part of the grammar that it belongs to.
 
+mod rename;
+
+use std::collections::BTreeSet;
 use std::ops::Range;
 use std::path::Path;
 
-use lsp_types::{DocumentSymbol, Location};
+use lsp_types::{Diagnostic, DocumentSymbol, Location, SymbolInformation};
+use tinsel::ide::server::{Choice, Choices, Description};
 use tinsel::ide::{Category, Declaration, GrammarIndex};
 use tinsel::{Language, Loader, Source};
 
-use super::{Highlights, Hover, Service};
+use super::{Change, Highlights, Mention, Reach, Service, flatten};
+use crate::diagnostics::of_grammars;
 use crate::state::{Capture, has_extension};
 use crate::text::Text;
 use crate::transport::Failure;
@@ -56,6 +61,38 @@ pub(crate) fn main_file(capture: &Capture, source: &Source) -> String {
     main.as_ref().map_or(own, Source::path).to_owned()
 }
 
+/// The declarations of the grammars that have a file open.
+pub(crate) fn symbols(capture: &Capture) -> Vec<SymbolInformation> {
+    let mains = BTreeSet::from_iter(capture.grammars().map(|it| main_file(capture, it)));
+    let (mut seen, mut symbols) = (BTreeSet::new(), Vec::new());
+    for index in mains.iter().filter_map(|main| index(capture, main).ok()) {
+        let mut service = GrammarService { capture, index, file: 0 };
+        for file in 0..service.index.sources().len() {
+            service.file = file;
+            let path = service.source().path();
+            if seen.insert(path.to_owned()) {
+                symbols.extend(flatten(service.outline(), &capture.uri(path)));
+            }
+        }
+    }
+    symbols
+}
+
+fn kind(category: Category) -> &'static str {
+    match category {
+        Category::Nonterminal => "class",
+        Category::Production => "constructor",
+        Category::Attribute => "property",
+        Category::Field => "field",
+        Category::Variant => "enumMember",
+        Category::Type => "struct",
+        Category::Function => "function",
+        Category::Keyword => "keyword",
+        Category::Constant | Category::Token => "constant",
+        _ => "variable",
+    }
+}
+
 fn has_line(text: &str, first_word: &str) -> bool {
     text.lines().any(|line| line.split_whitespace().next() == Some(first_word))
 }
@@ -70,21 +107,16 @@ impl<'a> GrammarService<'a> {
         })
     }
 
+    fn source(&self) -> &Source {
+        &self.index.sources()[self.file]
+    }
+
     fn locate(&self, found: Vec<tinsel::Location>) -> Vec<Location> {
         found.iter().filter_map(|it| self.capture.locate_in(self.index.sources(), it)).collect()
     }
 
     fn symbol(&self, declaration: Declaration) -> DocumentSymbol {
-        let kind = match declaration.category {
-            Category::Nonterminal => "class",
-            Category::Production => "constructor",
-            Category::Attribute => "property",
-            Category::Field => "field",
-            Category::Variant => "enum_member",
-            Category::Type => "struct",
-            Category::Function => "function",
-            _ => "constant",
-        };
+        let kind = kind(declaration.category);
         let Declaration { name, signature, range, name_range, children, .. } = declaration;
         let mut symbol = super::symbol(self.text(), name, kind, [range, name_range]);
         symbol.detail = Some(signature);
@@ -103,7 +135,11 @@ impl<'a> GrammarService<'a> {
 
 impl Service for GrammarService<'_> {
     fn text(&self) -> Text<'_> {
-        Text::Source(&self.index.sources()[self.file], self.capture.unit)
+        Text::Source(self.source(), self.capture.unit)
+    }
+
+    fn diagnostics(&self) -> Result<Vec<Diagnostic>, Failure> {
+        Ok(of_grammars(self.capture).remove(self.source().path()).unwrap_or_default())
     }
 
     fn highlights(&self, range: Range<usize>) -> Highlights<'_> {
@@ -111,26 +147,38 @@ impl Service for GrammarService<'_> {
         Box::new(all.filter(move |(it, _)| it.start < range.end && range.start < it.end))
     }
 
-    fn hover(&self, offset: usize) -> Option<Hover> {
+    fn hover(&self, offset: usize) -> Option<(Range<usize>, Description)> {
         let hover = self.index.hover(self.file, offset)?;
-        Some(Hover { range: hover.range, code: hover.signature, doc: hover.doc })
+        Some((hover.range, Description { code: hover.signature, doc: hover.doc }))
     }
 
     fn definitions(&self, offset: usize) -> Vec<Location> {
         self.locate(self.index.definitions(self.file, offset))
     }
 
-    fn references(&self, offset: usize) -> Vec<Location> {
-        self.locate(self.index.references(self.file, offset))
+    fn mentions(&self, offset: usize, reach: Reach) -> Vec<Mention> {
+        let definitions = self.definitions(offset);
+        let mut found = self.index.references(self.file, offset);
+        found.retain(|it| reach == Reach::Project || &*it.file == self.source().path());
+        let mention = |location| Mention { is_declaration: definitions.contains(&location), location };
+        self.locate(found).into_iter().map(mention).collect()
     }
 
-    fn renamable(&self, _: usize, _: Option<&str>) -> Result<Range<usize>, Failure> {
-        Err(Failure::refusal("the names of a grammar cannot be renamed"))
+    fn renamable(&self, offset: usize) -> Result<Range<usize>, Failure> {
+        Ok(self.sites(offset)?.1)
     }
 
-    fn completions(&self, word: Range<usize>) -> Vec<(String, Category)> {
-        let found = self.index.completions(self.file, word.end);
-        found.into_iter().map(|it| (it.name, it.category)).collect()
+    fn rename(&self, offset: usize, new_name: &str) -> Result<Vec<Change>, Failure> {
+        self.renamed(offset, new_name)
+    }
+
+    fn completions(&self, offset: usize) -> Choices {
+        let choices = self.index.completions(self.file, offset).into_iter().map(|it| Choice {
+            text: it.name,
+            kind: Some(kind(it.category).to_owned()),
+            description: Description::default(),
+        });
+        Choices { typed: self.text().word_before(offset), choices: choices.collect(), is_partial: false }
     }
 
     fn outline(&self) -> Vec<DocumentSymbol> {
@@ -144,9 +192,5 @@ impl Service for GrammarService<'_> {
     fn enclosing(&self, offset: usize) -> Vec<Range<usize>> {
         let token = self.highlights(offset..offset + 1).map(|(range, _)| range);
         self.declarations().filter(|range| range.contains(&offset)).chain(token).collect()
-    }
-
-    fn inlays(&self, _: Range<usize>) -> Vec<(usize, String)> {
-        Vec::new()
     }
 }

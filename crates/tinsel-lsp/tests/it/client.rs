@@ -122,7 +122,7 @@ impl Client {
             if let Some(index) = self.backlog.iter().position(&is_wanted) {
                 return self.backlog.remove(index).unwrap();
             }
-            let next = self.output.recv_timeout(Duration::from_secs(120));
+            let next = self.output.recv_timeout(Duration::from_secs(30));
             self.backlog.push_back(next.unwrap_or_else(|_| panic!("only {:#?}", self.backlog)));
         }
     }

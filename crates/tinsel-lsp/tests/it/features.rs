@@ -85,7 +85,8 @@ fn tokens(client: &Client, text: &str, answer: &Value) -> String {
         } else {
             " "
         };
-        shown += &format!("{}«{piece}»", string(&legend[token[3]]));
+        let modifiers = if token[4] == 0 { String::new() } else { format!("+{}", token[4]) };
+        shown += &format!("{}{modifiers}«{piece}»", string(&legend[token[3]]));
     }
     shown
 }

@@ -1,6 +1,9 @@
+mod actions;
+mod assistance;
 mod client;
 mod features;
 mod grammars;
 mod protocol;
+mod renames;
 mod sync;
 mod workspace;

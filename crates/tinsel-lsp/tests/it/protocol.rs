@@ -87,7 +87,7 @@ fn a_bad_message_gets_an_error_and_the_server_lives_on() {
         "h" {"code":-32602,"message":"invalid type: null, expected struct DocumentParams"}
         "h" {"code":-32602,"message":"missing field `position`"}
         "h" {"code":-32602,"message":"invalid value: integer `-1`, expected u32"}
-        "h" {"code":-32602,"message":"untitled:1 is not open"}
+        "h" {"code":-32602,"message":"untitled:1 is neither open nor a file"}
     "#]]
     .assert_eq(&shown);
 

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use crate::ide::{is_word_part, tokens_in};
 use crate::{Child, ColumnUnit, Document, Node, Position, Token};
 
 const BLANKS: [char; 2] = [' ', '\t'];
@@ -58,7 +59,7 @@ pub(super) fn line_break(document: Document<'_>) -> String {
 }
 
 /// The tokens in a node, in order.
-pub(super) fn tokens(child: Child<'_>) -> impl Iterator<Item = Token<'_>> {
+pub(crate) fn tokens(child: Child<'_>) -> impl Iterator<Item = Token<'_>> {
     walk(child, |node| node.children().into_iter().rev().collect())
 }
 
@@ -123,23 +124,9 @@ pub(super) fn token_before<'a>(child: &Child<'a>) -> Option<Token<'a>> {
 pub(super) fn has_own_lines(document: Document<'_>, child: &Child<'_>) -> bool {
     let range = written_range(child);
     let rest = range.end..Line::at(document, range.end).end();
-    let mut following = vec![document.root()];
-    while let Some(node) = following.pop() {
-        for child in node.children_in(rest.clone()) {
-            match child {
-                Child::Node(node) => following.push(node),
-                Child::Token(it) if has_text(&it) && rest.contains(&it.range().start) => {
-                    return false;
-                }
-                Child::Token(_) => {}
-            }
-        }
-    }
+    let mut following = tokens_in(document, rest.clone()).filter(has_text);
+    following.all(|it| !rest.contains(&it.range().start)) &&
     trim_end(Line::at(document, range.start).before(range.start)).is_empty()
-}
-
-pub(super) fn is_word_part(char: char) -> bool {
-    char.is_alphanumeric() || char == '_'
 }
 
 /// Whether two texts would run together into one word.

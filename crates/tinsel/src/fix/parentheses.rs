@@ -67,17 +67,17 @@ impl Operator {
         }
     }
 
-    /// Whether the outer operator would take one of this one's operands for its own.
+    /// Whether an operator next to it could take one of this one's operands for its own.
     pub(super) fn needs_parentheses(self, language: &Language, place: Operand) -> bool {
         let production = &language.grammar().syntax.productions[self.production];
-        let (outer, facing, harmless) = match place {
-            Operand::First(outer) => (outer, production.items.last(), Associativity::Left),
-            Operand::Last(outer) => (outer, production.items.first(), Associativity::Right),
+        let (outer, harmless) = match place {
+            Operand::First(outer) => (outer.precedence, Associativity::Left),
+            Operand::Last(outer) => (outer.precedence, Associativity::Right),
         };
-        let (inner, outer) = (self.precedence, outer.precedence);
-        matches!(facing, Some(Item::Symbol(_, symbol)) if *symbol == production.head)
-            && (inner.level < outer.level
-                || inner.level == outer.level && outer.associativity != harmless)
+        let is_operand = |item| matches!(item, Some(&Item::Symbol(_, it)) if it == production.head);
+        let level = self.precedence.level;
+        (is_operand(production.items.first()) || is_operand(production.items.last()))
+            && (level < outer.level || level == outer.level && outer.associativity != harmless)
     }
 
     /// Whether the grammar can put such an expression between `(` and `)`.

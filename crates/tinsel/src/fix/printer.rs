@@ -9,10 +9,11 @@ use tinsel_grammar::{ChildId, TokenId};
 use tinsel_rules::{Term, TermPart, Value, with_stack};
 use tinsel_syntax::spec::Item;
 
-use super::lines::{self, Line, is_word_part, written_range};
+use super::lines::{self, Line, written_range};
 use super::parentheses::{Operand, Operator};
 use super::productions::{children_of, fixed_text};
 use crate::backend::Tree;
+use crate::ide::is_word_part;
 use crate::{Child, Node};
 
 pub(super) struct Printer<'a> {

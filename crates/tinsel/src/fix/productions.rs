@@ -11,12 +11,12 @@ pub(super) fn production(node: Node<'_>) -> ProductionId {
 }
 
 /// The right side of a node's production.
-pub(super) fn items(node: Node<'_>) -> &[Item] {
+pub(crate) fn items(node: Node<'_>) -> &[Item] {
     &node.tree.language.grammar().syntax.productions[production(node)].items
 }
 
 /// These and all inside them, in the order of the text.
-pub(super) fn all_items(items: &[Item]) -> impl Iterator<Item = &Item> {
+pub(crate) fn all_items(items: &[Item]) -> impl Iterator<Item = &Item> {
     let mut stack: Vec<_> = items.iter().rev().collect();
     std::iter::from_fn(move || {
         let item = stack.pop()?;
@@ -48,7 +48,7 @@ pub(super) fn fixed_text<'a>(language: &'a Language, item: &Item) -> Option<&'a 
 }
 
 /// The children of a place's parent, and which of them it is. A built child is not among them.
-pub(super) fn among_siblings<'a>(place: &Child<'a>) -> Option<(Vec<(ChildId, Child<'a>)>, usize)> {
+pub(crate) fn among_siblings<'a>(place: &Child<'a>) -> Option<(Vec<(ChildId, Child<'a>)>, usize)> {
     let parent = lines::parent(place)?;
     let parts = parent.tree.read(|tree| tree.parts(parent.node)).into_iter();
     let siblings: Vec<_> =

@@ -104,6 +104,12 @@ impl GrammarIndex {
         self.locate(self.file(file).map(|it| self.analysis.references(it, text_size(offset))))
     }
 
+    /// Not part of the API. The places that change when the name is renamed.
+    #[doc(hidden)]
+    pub fn rename_sites(&self, file: usize, offset: usize) -> Vec<Location> {
+        self.locate(self.file(file).map(|it| self.analysis.rename_sites(it, text_size(offset))))
+    }
+
     /// What could replace the word at an offset, the nearest names first.
     pub fn completions(&self, file: usize, offset: usize) -> Vec<Completion> {
         let found = self.file(file).map(|it| self.analysis.completions(it, text_size(offset)));

@@ -95,6 +95,10 @@ impl Report {
         if self.diagnostics.len() > 1 {
             _ = writeln!(text, "{}", self.summary());
         }
+        let fixable = self.diagnostics.iter().filter(|it| it.fixes.iter().any(|fix| fix.is_safe));
+        if let count @ 1.. = fixable.count() {
+            _ = writeln!(text, "`check --fix` can put {count} of these right");
+        }
         terminal::eprint_styled(&text);
     }
 
@@ -139,7 +143,9 @@ fn groups<'a>(diagnostic: &'a Diagnostic, texts: &HashMap<&str, &str>) -> Vec<Gr
         groups.extend(excerpt::groups(Level::NOTE, title, location, text(location)));
     }
     let hint = diagnostic.hint.as_deref().map(abridge);
-    groups.extend(hint.map(|hint| Group::with_title(Level::HELP.secondary_title(hint))));
+    // A syntax error's message has named its repair.
+    let fixes = diagnostic.fixes.iter().filter(|_| diagnostic.code != "syntax");
+    groups.extend(hint.into_iter().chain(fixes.map(|it| abridge(&it.message))).map(|hint| Group::with_title(Level::HELP.secondary_title(hint))));
     groups
 }
 

@@ -1,5 +1,6 @@
 //! `tinsel check`: the diagnostics of a grammar and of any number of inputs.
 
+mod fix;
 mod parallel;
 mod watch;
 mod watcher;
@@ -43,6 +44,8 @@ pub(crate) struct Check {
     /// Keeps running, and after each change checks again what it reaches
     #[arg(long, conflicts_with_all = ["text", "strategy", "jobs"])]
     watch: bool,
+    #[command(flatten)]
+    fixes: fix::FixArgs,
     #[command(flatten)]
     project: ProjectArgs,
 }
@@ -97,6 +100,9 @@ impl Check {
                 project.file().map_or(&[], std::slice::from_ref),
             ));
             findings.failures.extend(project.failures().iter().map(Failure::new));
+        }
+        if let Some(status) = self.fix(&projects, &mut findings)? {
+            return Ok(status);
         }
         let inputs = self.inputs_of(&projects);
         self.warn_if_none(&projects);
@@ -162,7 +168,7 @@ impl Check {
             Some(strategy) => project.evaluate(strategy, sources),
         };
         let report = evaluation.map(|evaluation| {
-            let report = Report::with_texts(evaluation.diagnostics(), |it| evaluation.source(it));
+            let report = Report::with_texts(fix::diagnostics(&evaluation), |it| evaluation.source(it));
             if is_only {
                 // The end of the process frees it sooner.
                 std::mem::forget(evaluation);

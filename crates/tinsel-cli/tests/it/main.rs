@@ -6,6 +6,7 @@ mod ci_formats;
 mod docs;
 mod eval;
 mod files;
+mod fixes;
 mod folder;
 mod new;
 mod replay;

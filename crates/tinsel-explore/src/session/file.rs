@@ -1,12 +1,9 @@
 //! A text on the page, and the file behind it.
 
-use std::io::{self, Write};
-use std::path::Path;
+use std::io;
 
 use serde::{Deserialize, Serialize};
 use tinsel::{ColumnUnit::Utf16, DocumentId, Position, Source, View};
-
-const BYTE_ORDER_MARK: &[u8] = "\u{feff}".as_bytes();
 
 /// A line and a UTF-16 column, from zero.
 #[derive(Clone, Copy, Default, Serialize, Deserialize)]
@@ -77,29 +74,8 @@ impl File {
         if !self.differs_from_disk(&text) {
             return Ok(());
         }
-        let path = Path::new(&self.path).canonicalize().ok().filter(|path| path.is_file());
-        let path = path.ok_or_else(|| io::Error::other("there is no such file"))?;
-        let old = std::fs::read(&path)?;
-        let mark = old.strip_suffix(self.saved.as_bytes());
-        let mark = mark.filter(|mark| mark.is_empty() || *mark == BYTE_ORDER_MARK);
-        let mark =
-            mark.ok_or_else(|| io::Error::other("it has changed on disk, or is not UTF-8"))?;
-        replace(&path, &[mark, text.as_bytes()].concat())?;
+        Source::new(&self.path, &*self.saved).rewrite(&text, None)?;
         self.saved = text;
         Ok(())
     }
-}
-
-/// A failure half way leaves the old file whole.
-fn replace(path: &Path, bytes: &[u8]) -> io::Result<()> {
-    let permissions = path.metadata()?.permissions();
-    if permissions.readonly() {
-        return Err(io::Error::other("it is read-only"));
-    }
-    let temporary = path.with_added_extension(format!("{}.tmp", std::process::id()));
-    let mut file = std::fs::File::create_new(&temporary)?;
-    let written = file.set_permissions(permissions).and_then(|()| file.write_all(bytes));
-    let moved =
-        written.and_then(|()| file.sync_all()).and_then(|()| std::fs::rename(&temporary, path));
-    moved.inspect_err(|_| _ = std::fs::remove_file(&temporary))
 }

@@ -138,12 +138,14 @@ fn only_saving_writes_and_it_keeps_the_mark_and_the_line_breaks() {
 
 #[test]
 fn saving_destroys_neither_a_change_on_disk_nor_an_encoding() {
-    for (opened, on_disk) in [(&b"1"[..], &b"21"[..]), (b"1\xa0", b"1\xa0")] {
+    let refusal = "it has changed on disk, or has bytes that its encoding does not allow\n";
+    let cases: [(&[u8], &[u8], &[u8], &str); 2] = [(b"1", b"21", b"21", refusal), (b"1\xa0", b"1\xa0", b"3\xa0", "")];
+    for (opened, on_disk, saved, failure) in cases {
         let mut page = Page::open(opened);
         std::fs::write(page.path("input"), on_disk).unwrap();
         page.edit(INPUT, [0, 0], [0, 1], "3");
-        assert_eq!(page.save(), "it has changed on disk, or is not UTF-8\n");
-        assert_eq!(std::fs::read(page.path("input")).unwrap(), on_disk);
+        assert_eq!(page.save(), failure);
+        assert_eq!(std::fs::read(page.path("input")).unwrap(), saved);
     }
 }
 

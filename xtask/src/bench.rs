@@ -3,6 +3,7 @@
 //! `docs/performance.md` has the method. A missed target is reported, and fails nothing.
 
 mod editing;
+mod editor;
 mod lsp;
 mod memory;
 mod one_shot;
@@ -33,6 +34,8 @@ enum Group {
     Pascal,
     /// Typing in Lua and ChocoPy
     Typing,
+    /// An editor's requests on 40,000 lines of Lua
+    Editor,
     /// Memory through a long session
     Memory,
     /// Whole runs of `tinsel check`
@@ -46,6 +49,7 @@ impl Benchmarks {
             match group {
                 Group::Pascal => editing::pascal(&bench, &mut report)?,
                 Group::Typing => editing::typing(&bench, &mut report)?,
+                Group::Editor => editor::run(&bench, &mut report)?,
                 Group::Memory => memory::run(&bench, &mut report)?,
                 Group::OneShot => one_shot::run(&bench, &mut report)?,
             }

@@ -1,6 +1,9 @@
 //! Compares the example languages with other people's tools, by the oracles of the shared folder.
 
 mod classes;
+mod fixes;
+mod judge;
+mod renames;
 
 use std::path::{Path, PathBuf};
 use std::process::Command;
@@ -33,6 +36,10 @@ enum Suite {
     LuaLints,
     /// The diagnostics of `once` on both corpora, against those of `demand`
     Strategies,
+    /// Random renames in Lua and Python, against the bytecode of their compilers
+    Renames,
+    /// `check --fix` on Python, against CPython and pyflakes
+    Fixes,
 }
 
 impl Conformance {
@@ -64,6 +71,8 @@ impl Suite {
             Suite::Chocopy => oracle("chocopy.py", CHOCOPY, &shared.join("corpora/chocopy")),
             Suite::LuaGlobals => oracle("lua.py", LUA, "globals".as_ref()),
             Suite::LuaLints => oracle("lua.py", LUA, "lints".as_ref()),
+            Suite::Renames => renames::run(tinsel),
+            Suite::Fixes => fixes::run(tinsel),
             Suite::Strategies => {
                 compare_strategies(tinsel, CHOCOPY, &[shared.join("corpora/chocopy")])?;
                 compare_strategies(tinsel, LUA, &project::lua_corpus()?)

@@ -8,6 +8,7 @@ mod e2e;
 mod fuzz;
 mod install;
 mod limits;
+mod lsp_client;
 mod process;
 mod project;
 mod soak;

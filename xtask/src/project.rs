@@ -70,8 +70,17 @@ pub(crate) fn grammar(name: &str) -> PathBuf {
 
 /// The files of the Lua oracle, which unpacks them if it has not yet.
 pub(crate) fn lua_corpus() -> Result<Vec<PathBuf>> {
+    corpus("lua", "lua.corpus(lua.PACKAGES)")
+}
+
+/// Likewise those of the oracle for Python's syntax.
+pub(crate) fn python_corpus() -> Result<Vec<PathBuf>> {
+    corpus("syntax", "syntax.corpus('python', syntax.PACKAGES['python'])")
+}
+
+fn corpus(oracle: &str, files: &str) -> Result<Vec<PathBuf>> {
     let mut list = Command::new("python3");
-    list.args(["-B", "-c", "import lua; print('\\n'.join(lua.corpus(lua.PACKAGES)))"]);
+    list.args(["-B", "-c", &format!("import {oracle}; print(*{files}, sep='\\n')")]);
     list.current_dir(shared()?.join("oracles"));
     Ok(output(&mut list)?.lines().map(PathBuf::from).collect())
 }

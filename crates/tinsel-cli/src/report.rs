@@ -145,7 +145,11 @@ fn groups<'a>(diagnostic: &'a Diagnostic, texts: &HashMap<&str, &str>) -> Vec<Gr
     let hint = diagnostic.hint.as_deref().map(abridge);
     // A syntax error's message has named its repair.
     let fixes = diagnostic.fixes.iter().filter(|_| diagnostic.code != "syntax");
-    groups.extend(hint.into_iter().chain(fixes.map(|it| abridge(&it.message))).map(|hint| Group::with_title(Level::HELP.secondary_title(hint))));
+    groups.extend(
+        hint.into_iter()
+            .chain(fixes.map(|it| abridge(&it.message)))
+            .map(|hint| Group::with_title(Level::HELP.secondary_title(hint))),
+    );
     groups
 }
 

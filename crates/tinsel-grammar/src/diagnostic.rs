@@ -46,10 +46,7 @@ pub(crate) fn count(number: usize, noun: &str) -> String {
 }
 
 /// The candidate that `name` is most likely a slip for.
-pub fn closest<'a>(
-    name: &str,
-    candidates: impl Iterator<Item = &'a str>,
-) -> Option<&'a str> {
+pub fn closest<'a>(name: &str, candidates: impl Iterator<Item = &'a str>) -> Option<&'a str> {
     let letters = |text: &str| text.to_lowercase().chars().take(64).collect::<Vec<_>>();
     let written = letters(name);
     let allowed = written.len().saturating_sub(2).div_ceil(3);

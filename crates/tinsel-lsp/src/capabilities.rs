@@ -46,7 +46,8 @@ impl Capabilities {
             has_nested_symbols: get("/textDocument/documentSymbol")["hierarchicalDocumentSymbolSupport"]
                 == true,
             has_versioned_edits: get("/workspace/workspaceEdit/documentChanges") == true,
-            has_label_offsets: get(signatures)["parameterInformation"]["labelOffsetSupport"] == true,
+            has_label_offsets: get(signatures)["parameterInformation"]["labelOffsetSupport"]
+                == true,
             can_pull: get("/textDocument/diagnostic").is_object(),
             can_refresh: get("/workspace/diagnostics/refreshSupport") == true,
             can_watch_files: get("/workspace/didChangeWatchedFiles/dynamicRegistration") == true,
@@ -83,11 +84,13 @@ impl Capabilities {
             },
         });
         if has_language {
-            capabilities["codeActionProvider"] = json!({ "codeActionKinds": ["quickfix", "source.fixAll"] });
+            capabilities["codeActionProvider"] =
+                json!({ "codeActionKinds": ["quickfix", "source.fixAll"] });
             capabilities["signatureHelpProvider"] = json!({ "triggerCharacters": ["(", ","] });
             // A client that pulls and cannot be told to would miss what other files change.
             if self.can_refresh || !self.can_pull {
-                capabilities["diagnosticProvider"] = json!({ "interFileDependencies": true, "workspaceDiagnostics": true });
+                capabilities["diagnosticProvider"] =
+                    json!({ "interFileDependencies": true, "workspaceDiagnostics": true });
             }
             capabilities["inlayHintProvider"] = json!(true);
             capabilities["workspace"] =

@@ -13,13 +13,41 @@ const COMPLETION_KINDS: &str = "text method function constructor field variable 
 
 /// The standard ones, which every theme has a colour for.
 pub(crate) const TOKEN_TYPES: [&str; 23] = [
-    "keyword", "operator", "number", "string", "comment", "variable", "regexp", "parameter",
-    "property", "enumMember", "function", "class", "macro", "type", "namespace", "enum",
-    "interface", "struct", "typeParameter", "event", "method", "modifier", "decorator",
+    "keyword",
+    "operator",
+    "number",
+    "string",
+    "comment",
+    "variable",
+    "regexp",
+    "parameter",
+    "property",
+    "enumMember",
+    "function",
+    "class",
+    "macro",
+    "type",
+    "namespace",
+    "enum",
+    "interface",
+    "struct",
+    "typeParameter",
+    "event",
+    "method",
+    "modifier",
+    "decorator",
 ];
 pub(crate) const TOKEN_MODIFIERS: [&str; 10] = [
-    "declaration", "definition", "readonly", "static", "deprecated", "abstract", "async",
-    "modification", "documentation", "defaultLibrary",
+    "declaration",
+    "definition",
+    "readonly",
+    "static",
+    "deprecated",
+    "abstract",
+    "async",
+    "modification",
+    "documentation",
+    "defaultLibrary",
 ];
 
 /// `enum_member` is as good as `enumMember`.

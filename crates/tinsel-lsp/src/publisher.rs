@@ -103,7 +103,17 @@ impl<'a> Publisher<'a> {
     fn new(server: &'a Server<'a>) -> Publisher<'a> {
         let (shown, grammar_files, pending, roster, project, config_error, cursor) =
             Default::default();
-        Publisher { server, shown, grammar_files, pending, needs_pull: false, roster, project, config_error, cursor }
+        Publisher {
+            server,
+            shown,
+            grammar_files,
+            pending,
+            needs_pull: false,
+            roster,
+            project,
+            config_error,
+            cursor,
+        }
     }
 
     fn perform(&mut self, work: &Work) -> Result<(), Error> {
@@ -223,7 +233,11 @@ impl<'a> Publisher<'a> {
             && capture.project.is_some()
             && (capture.roster.id(name).is_some() || capture.buffer_of(name).is_some());
         let new = Shown { uri: capture.uri(name), is_pulled, diagnostics };
-        if self.shown.get(name).is_some_and(|old| (&old.uri, old.is_pulled) != (&new.uri, is_pulled)) {
+        if self
+            .shown
+            .get(name)
+            .is_some_and(|old| (&old.uri, old.is_pulled) != (&new.uri, is_pulled))
+        {
             self.withdraw(name);
         }
         let is_news = self.shown.get(name).map_or(!new.diagnostics.is_empty(), |old| *old != new);
@@ -241,7 +255,9 @@ impl<'a> Publisher<'a> {
         // A buffer keeps its URI when its file gets another name.
         let heir = self.roster.name_of_buffer(&crate::uri::to_path(&old.uri));
         self.needs_pull |= old.is_pulled;
-        if !old.is_pulled && heir.and_then(|name| self.shown.get(name)).is_none_or(|it| it.uri != old.uri) {
+        if !old.is_pulled
+            && heir.and_then(|name| self.shown.get(name)).is_none_or(|it| it.uri != old.uri)
+        {
             self.notify(&old.uri, None, &[]);
         }
     }

@@ -79,7 +79,8 @@ fn route(method: &str) -> Option<Route> {
         },
         "codeAction" => |job, server| {
             // Without a filter, the request only looks for a light bulb to show.
-            if job.params["context"]["only"].is_array() || job.params["context"]["triggerKind"] == 1 {
+            if job.params["context"]["only"].is_array() || job.params["context"]["triggerKind"] == 1
+            {
                 server.refresh();
             }
             job.run(server, editing::code_actions)
@@ -110,14 +111,18 @@ impl Job {
         })?;
         let path = match method.starts_with("workspace/") {
             true => String::new(),
-            false => uri::to_path(&<lenient::DocumentParams>::deserialize(&params)?.text_document.uri.0),
+            false => {
+                uri::to_path(&<lenient::DocumentParams>::deserialize(&params)?.text_document.uri.0)
+            }
         };
         let revision = server.state.lock().buffer(&path).ok().map(|it| it.revision);
         let is_cancelled = server.client.begin(id.clone());
         // The other requests just start again after an edit.
         if revision.is_some() && method != "textDocument/diagnostic" {
             let is_at_cursor = params.get("position").is_some() || params.get("context").is_some();
-            server.pending.begin(id.clone(), if is_at_cursor { Patience::CURSOR } else { Patience::VIEW });
+            server
+                .pending
+                .begin(id.clone(), if is_at_cursor { Patience::CURSOR } else { Patience::VIEW });
         }
         let revision = revision.filter(|_| method != "textDocument/diagnostic");
         Ok(Job { id, route, params, path, revision, is_cancelled })
@@ -156,12 +161,15 @@ impl Job {
             };
             match self.subject(server, capture) {
                 Err(failure) => Ok(Err(failure)),
-                Ok(Subject::Held(Content::Document(id))) => capture.snapshot.read(|it| in_view(it, id)),
+                Ok(Subject::Held(Content::Document(id))) => {
+                    capture.snapshot.read(|it| in_view(it, id))
+                }
                 Ok(Subject::Held(Content::Grammar(source))) => {
                     GrammarService::new(capture, &source).map(|it| handle(&it))
                 }
                 Ok(Subject::Stray(source)) => {
-                    let language = capture.project.as_ref().ok_or(Error::ClosedDocument)?.language();
+                    let language =
+                        capture.project.as_ref().ok_or(Error::ClosedDocument)?.language();
                     let mut apart = Workspace::new();
                     let id = apart.open(language, source.path(), source.text());
                     in_view(apart.view(), id)
@@ -199,7 +207,9 @@ impl Job {
     ) -> Result<String> {
         let (params, is_cancelled) = (P::deserialize(&self.params)?, &*self.is_cancelled);
         self.until_current(server, |capture| {
-            let read = |view: View<'_>| Ok(handler(&Everything { server, capture, view, is_cancelled }, &params));
+            let read = |view: View<'_>| {
+                Ok(handler(&Everything { server, capture, view, is_cancelled }, &params))
+            };
             capture.snapshot.read(read)
         })
     }

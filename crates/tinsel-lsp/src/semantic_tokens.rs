@@ -72,7 +72,10 @@ pub(crate) fn encode(service: &dyn Service, range: Range<usize>) -> SemanticToke
         walk(within(token.start), None);
         while colours.next_if(|(named, _)| named.start < token.start).is_some() {}
         let own = colours.next_if(|(named, _)| *named == token).and_then(|it| token_style(&it.1));
-        walk(within(token.end), own.or_else(|| *styles.entry(category).or_insert_with(|| style(category))));
+        walk(
+            within(token.end),
+            own.or_else(|| *styles.entry(category).or_insert_with(|| style(category))),
+        );
     }
     SemanticTokens::new(None, data)
 }

@@ -54,8 +54,17 @@ pub(crate) fn run(
     let state = Mutex::new(State::new(language, scope, capabilities.unit));
     let ((news, inbox), asked_settings) = (mpsc::channel(), Mutex::default());
     let (pending, watch) = (Pending::default(), watch.map(Mutex::new));
-    let server =
-        Server { client, identity, capabilities, pending, pulled: Pulled::default(), state, watch, asked_settings, news };
+    let server = Server {
+        client,
+        identity,
+        capabilities,
+        pending,
+        pulled: Pulled::default(),
+        state,
+        watch,
+        asked_settings,
+        news,
+    };
     server.configure(&params["initializationOptions"]);
 
     let Some(shutdown) = server.serve(input, inbox) else { return Ending::Abrupt };
@@ -164,7 +173,10 @@ impl Server<'_> {
     }
 
     /// With this server as their source.
-    pub(crate) fn signed(&self, mut diagnostics: Vec<lsp_types::Diagnostic>) -> Vec<lsp_types::Diagnostic> {
+    pub(crate) fn signed(
+        &self,
+        mut diagnostics: Vec<lsp_types::Diagnostic>,
+    ) -> Vec<lsp_types::Diagnostic> {
         diagnostics.iter_mut().for_each(|it| it.source = Some(self.identity.name.to_owned()));
         diagnostics
     }

@@ -48,7 +48,13 @@ impl Parser {
 
     /// Whether something could follow `keyword` at `offset` that could not follow `name`. If not, a
     /// keyword that the grammar also takes as a name is just that there.
-    pub fn is_more_than(&self, parse: &Parse, offset: TextSize, keyword: TokenId, name: TokenId) -> bool {
+    pub fn is_more_than(
+        &self,
+        parse: &Parse,
+        offset: TextSize,
+        keyword: TokenId,
+        name: TokenId,
+    ) -> bool {
         let after_name: Vec<_> = self.expected_past(parse, offset, Some(name)).iter().collect();
         self.expected_past(parse, offset, Some(keyword)).iter().any(|it| !after_name.contains(&it))
     }
@@ -84,7 +90,12 @@ impl Parser {
         expected
     }
 
-    fn expected_after(&self, walker: &Walker<'_>, symbol: Option<Symbol>, next: Option<TokenId>) -> BitSet {
+    fn expected_after(
+        &self,
+        walker: &Walker<'_>,
+        symbol: Option<Symbol>,
+        next: Option<TokenId>,
+    ) -> BitSet {
         // Only the states tell what can come next.
         let frame = |state| Frame {
             state,

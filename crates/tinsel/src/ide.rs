@@ -57,9 +57,9 @@ use tinsel_syntax::spec::{Pattern, Token};
 use tinsel_syntax::{Parse, TextRange};
 
 pub(crate) use self::cursor::{is_word_part, tokens_in};
+pub use self::grammar::{Completion, Declaration, GrammarIndex, Hover};
 pub(crate) use self::soft_keywords::SoftKeywords;
 pub use self::spelling::did_you_mean;
-pub use self::grammar::{Completion, Declaration, GrammarIndex, Hover};
 use crate::diagnostic::text_size;
 use crate::{Document, Language, Node};
 
@@ -128,9 +128,11 @@ pub fn highlights(
             fixed.as_ref().map_or_else(|| document.with_text(read, |_| None), read)?;
         start = covered.end();
         Some(tokens.into_iter().filter_map(move |(token, range)| {
-            let (token, category) = (token?, classify(&declared[token?], &text[range - covered.start()])?);
+            let (token, category) =
+                (token?, classify(&declared[token?], &text[range - covered.start()])?);
             let is_name = document.language().soft_keywords().name_of(token).is_some()
-                && cursor::token_at(document, range.start().into()).is_some_and(|it| soft_keywords::is_name(&it));
+                && cursor::token_at(document, range.start().into())
+                    .is_some_and(|it| soft_keywords::is_name(&it));
             Some((range.into(), if is_name { Category::Name } else { category }))
         }))
     });

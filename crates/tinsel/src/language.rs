@@ -67,7 +67,7 @@ impl Language {
         }
         compiled.program = Arc::new(self.program().in_environment(environment));
         Language(Arc::new(Shared {
-soft_keywords: OnceLock::new(),
+            soft_keywords: OnceLock::new(),
             compiled,
             sources: self.0.sources.clone(),
             warnings_of_loading: self.0.warnings_of_loading.clone(),

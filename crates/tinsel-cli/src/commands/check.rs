@@ -168,7 +168,8 @@ impl Check {
             Some(strategy) => project.evaluate(strategy, sources),
         };
         let report = evaluation.map(|evaluation| {
-            let report = Report::with_texts(fix::diagnostics(&evaluation), |it| evaluation.source(it));
+            let report =
+                Report::with_texts(fix::diagnostics(&evaluation), |it| evaluation.source(it));
             if is_only {
                 // The end of the process frees it sooner.
                 std::mem::forget(evaluation);

@@ -21,14 +21,20 @@ extend Term = "?" { val = 0; is_name = true; };
 fn folder(files: &[(&str, &str)]) -> Folder {
     let folder = Folder::with(files);
     let sum = SUM.replace(r#"warn zero: val != 0 else "this adds nothing";"#, "");
-    folder.write("sum.ag", sum.replace("{ val = 0; check", "{ val = 0; is_name = true; check") + FIXES);
+    folder.write(
+        "sum.ag",
+        sum.replace("{ val = 0; check", "{ val = 0; is_name = true; check") + FIXES,
+    );
     folder
 }
 
 #[test]
 fn fix_writes_the_files_and_reports_what_is_left() {
-    let folder = folder(&[("a.sum", "2 + 0 + (0 + 3) + sevn\n"), ("b.sum", "0 + +"), ("c.sum", "2")]);
-    folder.check("check sum.ag --fix .", expect![[r#"
+    let folder =
+        folder(&[("a.sum", "2 + 0 + (0 + 3) + sevn\n"), ("b.sum", "0 + +"), ("c.sum", "2")]);
+    folder.check(
+        "check sum.ag --fix .",
+        expect![[r#"
         -- stderr
         applied 2 fixes to 1 file
         error[name]: sevn is no number
@@ -47,7 +53,8 @@ fn fix_writes_the_files_and_reports_what_is_left() {
 
         2 errors, 0 warnings
         -- exit 1
-    "#]]);
+    "#]],
+    );
     assert_eq!(["a.sum", "b.sum"].map(|it| folder.read(it)), ["2 + (3) + sevn\n", "0 + +"]);
     assert_eq!(fs::read_dir(folder.path("")).unwrap().count(), 4);
 }
@@ -55,7 +62,9 @@ fn fix_writes_the_files_and_reports_what_is_left() {
 #[test]
 fn diff_writes_nothing() {
     let folder = folder(&[("a.sum", "2 +\n0 +\n3"), ("c.sum", "2")]);
-    folder.check("check sum.ag --diff a.sum c.sum", expect![[r#"
+    folder.check(
+        "check sum.ag --diff a.sum c.sum",
+        expect![[r#"
         --- a.sum
         +++ a.sum
         @@ -1,3 +1,2 @@
@@ -66,9 +75,11 @@ fn diff_writes_nothing() {
         -- stderr
         would apply 1 fix to 1 file
         -- exit 1
-    "#]]);
+    "#]],
+    );
     assert_eq!(folder.read("a.sum"), "2 +\n0 +\n3");
-    let statuses = ["c.sum", "none.sum", "c.sum --fix"].map(|it| folder.run(&format!("check sum.ag --diff {it}")).status);
+    let statuses = ["c.sum", "none.sum", "c.sum --fix"]
+        .map(|it| folder.run(&format!("check sum.ag --diff {it}")).status);
     assert_eq!(statuses, [0, 2, 2]);
 }
 
@@ -91,7 +102,9 @@ fn the_json_has_fixes_and_spellings() {
 
 #[test]
 fn a_file_keeps_its_encoding_its_mark_and_its_line_ends() {
-    let utf16 = |mark: &str, text: &str| Vec::from_iter(format!("{mark}{text}").encode_utf16().flat_map(u16::to_be_bytes));
+    let utf16 = |mark: &str, text: &str| {
+        Vec::from_iter(format!("{mark}{text}").encode_utf16().flat_map(u16::to_be_bytes))
+    };
     let cases = [
         ("", b"\xef\xbb\xbf2 +\r\n0 +\r\n3 +\n4".to_vec(), b"\xef\xbb\xbf2 +\r\n3 +\n4".to_vec()),
         ("", utf16("\u{feff}", "1 + 0\r\n"), utf16("\u{feff}", "ёж\r\n")),
@@ -110,19 +123,26 @@ fn a_file_keeps_its_encoding_its_mark_and_its_line_ends() {
 #[test]
 fn a_file_that_could_not_stay_whole_is_left_alone() {
     let folder = folder(&[("locked.sum", "2 + 0")]);
-    let files: [(&str, &[u8]); 2] = [("latin.sum", b"'\xe9' + 1"), ("torn.sum", b"\xef\xbb\xbf'\xff' + 0")];
+    let files: [(&str, &[u8]); 2] =
+        [("latin.sum", b"'\xe9' + 1"), ("torn.sum", b"\xef\xbb\xbf'\xff' + 0")];
     files.iter().for_each(|(name, bytes)| folder.write(name, bytes));
     let mut permissions = folder.path("locked.sum").metadata().unwrap().permissions();
     permissions.set_readonly(true);
     fs::set_permissions(folder.path("locked.sum"), permissions).unwrap();
 
     let run = folder.run("check sum.ag --fix latin.sum locked.sum torn.sum --format json");
-    let failures = run.json()["failures"].as_array().unwrap().iter().map(|it| format!("{}\n", it["message"])).collect::<String>();
+    let failures = run.json()["failures"]
+        .as_array()
+        .unwrap()
+        .iter()
+        .map(|it| format!("{}\n", it["message"]))
+        .collect::<String>();
     expect![[r#"
         "cannot fix latin.sum: the new text cannot be written in windows-1252"
         "cannot fix locked.sum: it is read-only"
         "cannot fix torn.sum: it has changed on disk, or has bytes that its encoding does not allow"
-    "#]].assert_eq(&failures);
+    "#]]
+    .assert_eq(&failures);
     assert_eq!((run.status, &*folder.read("locked.sum")), (2, "2 + 0"));
     assert!(files.iter().all(|(name, bytes)| fs::read(folder.path(name)).unwrap() == *bytes));
 }
@@ -152,9 +172,15 @@ fn links_and_permissions_stay() {
 
 #[test]
 fn a_fix_in_one_file_may_enable_one_in_another_but_none_touches_a_library() {
-    let files = [("a.links", "b.links lib.links"), ("b.links", "c.links"), ("c.links", ""), ("lib.links", "c.links")];
+    let files = [
+        ("a.links", "b.links lib.links"),
+        ("b.links", "c.links"),
+        ("c.links", ""),
+        ("lib.links", "c.links"),
+    ];
     let folder = Folder::with(&files);
-    let rule = r#"extend Link { warn empty: size != 0 else "empty" fix "Drop it" { delete self; }; }"#;
+    let rule =
+        r#"extend Link { warn empty: size != 0 else "empty" fix "Drop it" { delete self; }; }"#;
     folder.write("links.ag", format!("{LINKS}{rule}"));
     let run = folder.run("check links.ag --fix ./a.links b.links --format json");
     assert_eq!(places(&run.json()), [""; 0]);

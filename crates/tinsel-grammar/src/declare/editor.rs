@@ -21,9 +21,13 @@ const ROLES: [(&str, &str); 5] = [
 fn fits(name: &str, ty: &Type) -> bool {
     let content = if let Type::Option(content) = ty { content } else { ty };
     match (name, content) {
-        ("own_completions", Type::Set(name) | Type::Map(name, _)) => content != ty && **name == Type::String,
+        ("own_completions", Type::Set(name) | Type::Map(name, _)) => {
+            content != ty && **name == Type::String
+        }
         ("own_completions", _) => false,
-        ("signature", _) => *content == Type::Tuple(vec![Type::String, Type::List(Type::String.into())]),
+        ("signature", _) => {
+            *content == Type::Tuple(vec![Type::String, Type::List(Type::String.into())])
+        }
         _ => *content == Type::String,
     }
 }

@@ -26,7 +26,8 @@ impl Analysis {
         loop {
             let known = sites.len();
             others.retain(|mention| {
-                let ends = || [Some(mention.span), mention.meaning.definition()].into_iter().flatten();
+                let ends =
+                    || [Some(mention.span), mention.meaning.definition()].into_iter().flatten();
                 let is_attribute = mention.category == Category::Attribute;
                 let is_tied = ends().any(|it| spans.contains(&it)) || is_attribute && has_attribute;
                 if is_tied {

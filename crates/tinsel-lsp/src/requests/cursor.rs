@@ -8,7 +8,10 @@ use super::{Context, Result};
 use crate::service::Reach;
 use crate::{kinds, markdown};
 
-pub(super) fn hover(cx: &Context<'_>, params: &TextDocumentPositionParams) -> Result<Option<Hover>> {
+pub(super) fn hover(
+    cx: &Context<'_>,
+    params: &TextDocumentPositionParams,
+) -> Result<Option<Hover>> {
     Ok(cx.service.hover(cx.offset(params.position)).map(|(range, description)| Hover {
         contents: markup(&description, cx.server.capabilities.has_markdown).into(),
         range: Some(cx.service.text().range(range)),
@@ -24,7 +27,10 @@ fn markup(Description { code, doc }: &Description, has_markdown: bool) -> Markup
     MarkupContent::new(kind, parts.join("\n\n").trim().to_owned())
 }
 
-pub(super) fn definition(cx: &Context<'_>, params: &TextDocumentPositionParams) -> Result<Vec<Location>> {
+pub(super) fn definition(
+    cx: &Context<'_>,
+    params: &TextDocumentPositionParams,
+) -> Result<Vec<Location>> {
     Ok(cx.service.definitions(cx.offset(params.position)))
 }
 
@@ -47,14 +53,21 @@ pub(super) fn document_highlights(
 ) -> Result<Vec<DocumentHighlight>> {
     let mentions = cx.service.mentions(cx.offset(params.position), Reach::File).into_iter();
     let highlights = mentions.map(|it| {
-        let kind = if it.is_declaration { DocumentHighlightKind::Write } else { DocumentHighlightKind::Text };
+        let kind = if it.is_declaration {
+            DocumentHighlightKind::Write
+        } else {
+            DocumentHighlightKind::Text
+        };
         DocumentHighlight { range: it.location.range, kind: Some(kind) }
     });
     Ok(highlights.collect())
 }
 
 /// The client filters by what has been typed.
-pub(super) fn completion(cx: &Context<'_>, params: &TextDocumentPositionParams) -> Result<CompletionResponse> {
+pub(super) fn completion(
+    cx: &Context<'_>,
+    params: &TextDocumentPositionParams,
+) -> Result<CompletionResponse> {
     let text = cx.service.text();
     let found = cx.service.completions(cx.offset(params.position));
     let (typed, range) = (text.slice(found.typed.clone()), text.range(found.typed));
@@ -94,7 +107,11 @@ pub(super) fn signature_help(
         let parameters = labels.map(|label| ParameterInformation { label, documentation: None });
         let parameters = Some(parameters.collect());
         SignatureHelp {
-            signatures: vec![SignatureInformation { label: label.clone(), parameters, ..Default::default() }],
+            signatures: vec![SignatureInformation {
+                label: label.clone(),
+                parameters,
+                ..Default::default()
+            }],
             active_signature: Some(0),
             active_parameter: Some(ActiveParameter::Int(argument as u32)),
         }

@@ -8,7 +8,10 @@ use serde::Deserialize;
 use super::{Context, Result};
 use crate::service::Change;
 
-pub(super) fn prepare_rename(cx: &Context<'_>, params: &TextDocumentPositionParams) -> Result<Range> {
+pub(super) fn prepare_rename(
+    cx: &Context<'_>,
+    params: &TextDocumentPositionParams,
+) -> Result<Range> {
     Ok(cx.service.text().range(cx.service.renamable(cx.offset(params.position))?))
 }
 
@@ -75,7 +78,8 @@ fn workspace_edit(cx: &Context<'_>, changes: Vec<Change>) -> WorkspaceEdit {
             version: cx.capture.version(&file),
             text_document_identifier: TextDocumentIdentifier { uri: uri(&file) },
         };
-        TextDocumentEdit { text_document, edits: edits.into_iter().map(Edit::from).collect() }.into()
+        TextDocumentEdit { text_document, edits: edits.into_iter().map(Edit::from).collect() }
+            .into()
     });
     WorkspaceEdit { document_changes: Some(changes.collect()), ..WorkspaceEdit::default() }
 }

@@ -50,7 +50,10 @@ pub(super) struct SymbolQuery {
 }
 
 /// Those whose names have the query's letters in order, the closest first.
-pub(super) fn symbols(all: &Everything<'_>, params: &SymbolQuery) -> Result<Vec<SymbolInformation>> {
+pub(super) fn symbols(
+    all: &Everything<'_>,
+    params: &SymbolQuery,
+) -> Result<Vec<SymbolInformation>> {
     let query = params.query.to_lowercase();
     let passes = |name: &str| {
         let mut letters = name.chars().flat_map(char::to_lowercase);
@@ -96,11 +99,12 @@ pub(super) fn diagnostics(all: &Everything<'_>, params: &DiagnosticQuery) -> Res
     let mut previous: HashMap<_, _> =
         params.previous_result_ids.iter().map(|it| (crate::uri::to_path(&it.uri.0), it)).collect();
     let mut items = Vec::new();
-    let mut add = |uri: String, version: Option<i32>, found, previous: Option<&PreviousResultId>| {
-        let mut item = report(all.server.signed(found), previous.map(|it| &*it.value));
-        (item["uri"], item["version"]) = (json!(uri), json!(version));
-        items.push(item);
-    };
+    let mut add =
+        |uri: String, version: Option<i32>, found, previous: Option<&PreviousResultId>| {
+            let mut item = report(all.server.signed(found), previous.map(|it| &*it.value));
+            (item["uri"], item["version"]) = (json!(uri), json!(version));
+            items.push(item);
+        };
     for (name, id) in all.members() {
         let (uri, found) = (all.capture.uri(name), all.server.pulled.diagnostics(all, name, id)?);
         let previous = previous.remove(&crate::uri::to_path(&uri));
@@ -142,21 +146,30 @@ struct Checked {
 }
 
 impl Pulled {
-    fn diagnostics(&self, all: &Everything<'_>, name: &str, id: tinsel::DocumentId) -> Result<Vec<Diagnostic>> {
+    fn diagnostics(
+        &self,
+        all: &Everything<'_>,
+        name: &str,
+        id: tinsel::DocumentId,
+    ) -> Result<Vec<Diagnostic>> {
         let Everything { capture, view, .. } = *all;
         let stands_alone = |it: &&Arc<Project>| {
-            !it.language().links_documents() && capture.buffer_of(name).is_none() && capture.roster.notice(name).is_none()
+            !it.language().links_documents()
+                && capture.buffer_of(name).is_none()
+                && capture.roster.notice(name).is_none()
         };
         let Some(project) = capture.project.as_ref().filter(stands_alone) else {
             return Ok(of_member(capture, view, name)?);
         };
         let text_hash = hash(&view.document(id)?.text());
-        let is_current = |it: &&Checked| it.text_hash == text_hash && it.project.has_same_meaning(project);
+        let is_current =
+            |it: &&Checked| it.text_hash == text_hash && it.project.has_same_meaning(project);
         if let Some(checked) = self.0.lock().get(name).filter(is_current) {
             return Ok(checked.diagnostics.clone());
         }
         let diagnostics = of_member(capture, view, name)?;
-        let checked = Checked { project: Arc::clone(project), text_hash, diagnostics: diagnostics.clone() };
+        let checked =
+            Checked { project: Arc::clone(project), text_hash, diagnostics: diagnostics.clone() };
         self.0.lock().insert(name.to_owned(), checked);
         Ok(diagnostics)
     }

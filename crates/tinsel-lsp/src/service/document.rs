@@ -38,7 +38,8 @@ impl<'a> DocumentService<'a> {
     /// This document, and the members of the project if they can read each other.
     fn documents(&self, reach: Reach) -> Vec<Document<'a>> {
         let links = self.capture.project.as_ref().is_some_and(|it| it.language().links_documents());
-        let mut all = if links && reach == Reach::Project { self.view.documents() } else { Vec::new() };
+        let mut all =
+            if links && reach == Reach::Project { self.view.documents() } else { Vec::new() };
         all.retain(|it| self.capture.is_editable(&it.path()));
         if all.iter().all(|it| it.id() != self.document.id()) {
             all.push(self.document);
@@ -60,7 +61,9 @@ impl<'a> DocumentService<'a> {
             .map_err(Failure::refusal)?;
         let mut files = rename.spans().map(|it| it.document.path());
         if let Some(file) = files.find(|it| !self.capture.is_editable(it)) {
-            return Err(Failure::refusal(format!("the name is in {file}, which is not part of the project")));
+            return Err(Failure::refusal(format!(
+                "the name is in {file}, which is not part of the project"
+            )));
         }
         drop(files);
         Ok(rename)
@@ -100,7 +103,8 @@ impl Service for DocumentService<'_> {
         let is_new = |home: &Document<'_>| documents.iter().all(|it| it.id() != home.id());
         documents.extend(home.filter(|it| reach == Reach::Project && is_new(it)));
         let found = Mentions::of(self.document, offset, &documents).map(|it| it.spans());
-        let mention = |(span, is_declaration)| Mention { location: self.locate(span), is_declaration };
+        let mention =
+            |(span, is_declaration)| Mention { location: self.locate(span), is_declaration };
         found.into_iter().flatten().map(mention).collect()
     }
 
@@ -179,9 +183,16 @@ impl Service for DocumentService<'_> {
             fixes.extend(ide::did_you_mean(document, &diagnostic));
             let diagnostic = in_document(self.capture, self.view, document, diagnostic);
             quick_fixes.extend(fixes.into_iter().map(|fix| {
-                let change = |it: tinsel::Edit| self.change(Span { document, range: it.location.range }, it.text);
+                let change = |it: tinsel::Edit| {
+                    self.change(Span { document, range: it.location.range }, it.text)
+                };
                 let changes = fix.edits.into_iter().map(change).collect();
-                QuickFix { title: fix.message, is_safe: fix.is_safe, diagnostic: diagnostic.clone(), changes }
+                QuickFix {
+                    title: fix.message,
+                    is_safe: fix.is_safe,
+                    diagnostic: diagnostic.clone(),
+                    changes,
+                }
             }));
         }
         quick_fixes
@@ -197,11 +208,14 @@ impl Service for DocumentService<'_> {
         let others = self.documents(Reach::Project).into_iter().filter(|it| it.path() != path);
         let others: Vec<_> = others.map(|it| Source::new(&it.path(), it.text())).collect();
         let check = |source: &Source| {
-            Ok::<_, Error>(self.evaluate([std::slice::from_ref(source), &others].concat())?.diagnostics())
+            Ok::<_, Error>(
+                self.evaluate([std::slice::from_ref(source), &others].concat())?.diagnostics(),
+            )
         };
         let new = Fix::apply_safe(&Source::new(&path, &*old), check)?.text;
         let (range, text) = differing_lines(&old, &new);
-        Ok((old != new).then(|| self.change(Span { document: self.document, range }, text.to_owned())))
+        Ok((old != new)
+            .then(|| self.change(Span { document: self.document, range }, text.to_owned())))
     }
 }
 

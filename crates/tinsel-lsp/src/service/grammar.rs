@@ -160,7 +160,8 @@ impl Service for GrammarService<'_> {
         let definitions = self.definitions(offset);
         let mut found = self.index.references(self.file, offset);
         found.retain(|it| reach == Reach::Project || &*it.file == self.source().path());
-        let mention = |location| Mention { is_declaration: definitions.contains(&location), location };
+        let mention =
+            |location| Mention { is_declaration: definitions.contains(&location), location };
         self.locate(found).into_iter().map(mention).collect()
     }
 
@@ -178,7 +179,11 @@ impl Service for GrammarService<'_> {
             kind: Some(kind(it.category).to_owned()),
             description: Description::default(),
         });
-        Choices { typed: self.text().word_before(offset), choices: choices.collect(), is_partial: false }
+        Choices {
+            typed: self.text().word_before(offset),
+            choices: choices.collect(),
+            is_partial: false,
+        }
     }
 
     fn outline(&self) -> Vec<DocumentSymbol> {

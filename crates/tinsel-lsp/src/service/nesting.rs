@@ -27,7 +27,9 @@ pub(super) fn nest(text: Text<'_>, entries: Vec<Entry>) -> Vec<DocumentSymbol> {
 pub(crate) fn flatten(outline: Vec<DocumentSymbol>, uri: &str) -> Vec<SymbolInformation> {
     let mut flat = Vec::new();
     let mut stack: Vec<_> = outline.into_iter().rev().map(|symbol| (symbol, None)).collect();
-    while let Some((DocumentSymbol { name, kind, range, children, .. }, container_name)) = stack.pop() {
+    while let Some((DocumentSymbol { name, kind, range, children, .. }, container_name)) =
+        stack.pop()
+    {
         stack.extend(children.into_iter().flatten().rev().map(|child| (child, Some(name.clone()))));
         let symbol = BaseSymbolInformation { name, kind, tags: None, container_name };
         flat.push(SymbolInformation::new(None, Location { uri: uri.into(), range }, symbol));
@@ -45,7 +47,8 @@ struct Outline {
 impl Outline {
     fn close(&mut self) {
         let closed = self.open.pop().map(|(_, symbol)| symbol);
-        let parent = self.open.last_mut().map(|(_, parent)| parent.children.get_or_insert_default());
+        let parent =
+            self.open.last_mut().map(|(_, parent)| parent.children.get_or_insert_default());
         parent.unwrap_or(&mut self.top).extend(closed);
     }
 }

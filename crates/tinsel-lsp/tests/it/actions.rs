@@ -22,7 +22,8 @@ fn a_quick_fix_is_offered_at_its_diagnostic() {
     let shown = texts.map(|text| actions(&mut client, text, Value::Null));
     expect![[r#"
         "quickfix" "Use `^`" for "removed": "x = '𐐷' .. (a + 1) ^ 2 .. unpack(t)"
-    "#]].assert_eq(&shown.concat());
+    "#]]
+    .assert_eq(&shown.concat());
 }
 
 #[test]
@@ -38,16 +39,23 @@ fn a_misspelt_name_gets_the_nearest_in_scope() {
     let mut client = Client::of("chocopy");
     let head = "class A(object):\n size: int = 0\ntotal: A = None\n";
     let uses = ["print(to$0tla)", "$0prnit(1)", "total.si$0se", "$0xyz", "$0total + 1"];
-    let shown = uses.map(|it| actions(&mut client, &format!("{head}{it}"), Value::Null).replace(&head.escape_debug().to_string(), ""));
+    let shown = uses.map(|it| {
+        actions(&mut client, &format!("{head}{it}"), Value::Null)
+            .replace(&head.escape_debug().to_string(), "")
+    });
     expect![[r#"
         "quickfix" "Did you mean `total`?" for "not_variable": "print(total)"
         "quickfix" "Did you mean `print`?" for "not_callable": "print(1)"
         "quickfix" "Did you mean `size`?" for "no_attribute": "total.size"
-    "#]].assert_eq(&shown.concat());
+    "#]]
+    .assert_eq(&shown.concat());
 }
 
 fn project(capabilities: Value) -> Client {
-    let files = [("a.lua", "function parse_all() end\nlocal x"), ("sub/b.lua", "function parse() end function spare() end")];
+    let files = [
+        ("a.lua", "function parse_all() end\nlocal x"),
+        ("sub/b.lua", "function parse() end function spare() end"),
+    ];
     Client::connect(Some(&language("lua")), folder(&files)).initialize(capabilities)
 }
 
@@ -60,7 +68,8 @@ fn symbols_are_found_in_all_files_the_closest_first() {
         "parse" sub/b.lua:0:9-0:14
         "parse_all" a.lua:0:9-0:18
         "Reparse" c.lua:0:9-0:16
-    "#]].assert_eq(&lines(&found, |it| format!("{} {}", it["name"], client.place(&it["location"]))));
+    "#]]
+    .assert_eq(&lines(&found, |it| format!("{} {}", it["name"], client.place(&it["location"]))));
 }
 
 #[test]
@@ -72,7 +81,11 @@ fn a_file_that_is_not_open_is_answered_from_disk() {
         let path = client.folder.path().join(name);
         std::fs::create_dir_all(path.parent().unwrap()).unwrap();
         std::fs::write(path, "\nlocal longer").unwrap();
-        assert_eq!(client.ask("hover", name, at.clone())["range"], range((1, 6), (1, 12)), "{name}");
+        assert_eq!(
+            client.ask("hover", name, at.clone())["range"],
+            range((1, 6), (1, 12)),
+            "{name}"
+        );
     }
     std::fs::write(client.folder.path().join("g.ag"), "G = \"g\";").unwrap();
     assert_eq!(client.ask("documentSymbol", "g.ag", json!({}))[0]["name"], "G");
@@ -82,7 +95,8 @@ fn a_file_that_is_not_open_is_answered_from_disk() {
 #[test]
 fn diagnostics_are_pulled_for_one_file_or_all_and_then_not_pushed() {
     let workspace = json!({ "diagnostics": { "refreshSupport": true } });
-    let mut client = project(json!({ "textDocument": { "diagnostic": {} }, "workspace": workspace }));
+    let mut client =
+        project(json!({ "textDocument": { "diagnostic": {} }, "workspace": workspace }));
     assert_eq!(client.hello["capabilities"]["diagnosticProvider"]["workspaceDiagnostics"], true);
     client.open("c.lua", "break");
     let own = client.ask("diagnostic", "c.lua", json!({}));
@@ -91,13 +105,20 @@ fn diagnostics_are_pulled_for_one_file_or_all_and_then_not_pushed() {
     assert_eq!(again["kind"], "unchanged");
 
     let pull = |client: &mut Client, last: &Value| {
-        let ids = last.as_array().into_iter().flatten().map(|it| json!({ "uri": it["uri"], "value": it["resultId"] }));
+        let ids = last
+            .as_array()
+            .into_iter()
+            .flatten()
+            .map(|it| json!({ "uri": it["uri"], "value": it["resultId"] }));
         let params = json!({ "previousResultIds": Value::from_iter(ids) });
         client.request("workspace/diagnostic", params)["result"]["items"].take()
     };
     let first = pull(&mut client, &Value::Null);
     std::fs::remove_file(client.folder.path().join("a.lua")).unwrap();
-    client.notify("workspace/didChangeWatchedFiles", json!({ "changes": [{ "uri": client.uri("a.lua"), "type": 3 }] }));
+    client.notify(
+        "workspace/didChangeWatchedFiles",
+        json!({ "changes": [{ "uri": client.uri("a.lua"), "type": 3 }] }),
+    );
     client.wait(|it| it["method"] == "workspace/diagnostic/refresh");
     let second = pull(&mut client, &first);
     let show = |it: &Value| {
@@ -110,6 +131,7 @@ fn diagnostics_are_pulled_for_one_file_or_all_and_then_not_pushed() {
 
         c.lua 1 "unchanged" null
         a.lua null "full" null
-    "#]].assert_eq(&[first, second].map(|it| lines(&it, show)).join("\n"));
+    "#]]
+    .assert_eq(&[first, second].map(|it| lines(&it, show)).join("\n"));
     assert!(client.exit().1.iter().all(|it| it["method"] != "textDocument/publishDiagnostics"));
 }

@@ -11,7 +11,10 @@ pub(crate) fn apply(text: &str, edits: &Value) -> String {
         let lines = text.split_inclusive('\n').take(at["line"].as_u64().unwrap() as usize);
         let start: usize = lines.map(str::len).sum();
         let units: Vec<_> = text[start..].encode_utf16().collect();
-        start + String::from_utf16(&units[..at["character"].as_u64().unwrap() as usize]).unwrap().len()
+        start
+            + String::from_utf16(&units[..at["character"].as_u64().unwrap() as usize])
+                .unwrap()
+                .len()
     };
     let mut result = text.to_owned();
     for edit in edits.as_array().unwrap().iter().rev() {
@@ -58,7 +61,8 @@ pub(crate) fn schema(definition: &str) -> Client {
     ))
 }
 
-const BY_TYPE: &str = "syn definition: Option<Token> on Field; extend Field { definition = types.get(plain(ty)); }";
+const BY_TYPE: &str =
+    "syn definition: Option<Token> on Field; extend Field { definition = types.get(plain(ty)); }";
 
 #[test]
 fn of_two_tokens_with_the_name_it_takes_the_one_that_refers() {
@@ -67,27 +71,39 @@ fn of_two_tokens_with_the_name_it_takes_the_one_that_refers() {
         ("type zone field zone : $0zone", "area"),
         ("type zone field $0zone : zone", "area"),
     ];
-    check(schema(BY_TYPE), &cases, expect![[r#"
+    check(
+        schema(BY_TYPE),
+        &cases,
+        expect![[r#"
         type area field zone : area
         type area field zone : area
         refused: there is no name with a definition here
-    "#]]);
+    "#]],
+    );
     let by_map = "syn definition: Map<Token, Option<Token>> on Field;
         extend Field { definition = {name: Some(name), ty: types.get(plain(ty))}; }";
-    check(schema(by_map), &cases, expect![[r#"
+    check(
+        schema(by_map),
+        &cases,
+        expect![[r#"
         type area field zone : area
         type area field zone : area
         type zone field area : zone
-    "#]]);
+    "#]],
+    );
 }
 
 #[test]
 fn it_does_not_guess_between_two_tokens_that_the_rule_reads() {
     let either = "syn definition: Option<Token> on Field;
         extend Field { definition = types.get(ty.text).or_else(types.get(name.text)); }";
-    check(schema(either), &[("type $0zone field zone : zone", "area")], expect![[r#"
+    check(
+        schema(either),
+        &[("type $0zone field zone : zone", "area")],
+        expect![[r#"
         refused: `zone` stands twice at input:1:17, and either may be meant
-    "#]]);
+    "#]],
+    );
 }
 
 #[test]
@@ -145,8 +161,13 @@ fn a_name_in_a_syntax_error_is_not_left_behind() {
         client.open("input", &text);
         let params = json!({ "position": { "line": 0, "character": 6 }, "newName": "b" });
         match client.ask("rename", "input", params) {
-            Value::String(why) => refusals += usize::from(why.starts_with("`a` stands in a syntax error at input:2:")),
-            edit => assert_eq!(apply(&text, &edit["changes"][client.uri("input")]), format!("local b = 1\n{}\n", broken.replace('a', "b"))),
+            Value::String(why) => {
+                refusals += usize::from(why.starts_with("`a` stands in a syntax error at input:2:"))
+            }
+            edit => assert_eq!(
+                apply(&text, &edit["changes"][client.uri("input")]),
+                format!("local b = 1\n{}\n", broken.replace('a', "b"))
+            ),
         }
     }
     assert!(refusals > 0);
@@ -156,9 +177,13 @@ fn a_name_in_a_syntax_error_is_not_left_behind() {
 fn an_override_is_renamed_with_its_method() {
     let text = "class A(object):\n def $1m(self: A):\n  pass\nclass B(A):\n def m(self: B):\n  pass\n \
         def n(self: B):\n  pass\nclass C(object):\n def m(self: C):\n  pass\nB().$2m()";
-    let [on_base, on_call] = [["$1", "$2"], ["$2", "$1"]].map(|[at, other]| text.replace(other, "").replace(at, CURSOR));
+    let [on_base, on_call] =
+        [["$1", "$2"], ["$2", "$1"]].map(|[at, other]| text.replace(other, "").replace(at, CURSOR));
     let special = "class A(object):\n def $0__init__(self: A):\n  pass";
-    check(Client::of("chocopy"), &[(&on_base, "k"), (&on_call, "n"), (special, "k")], expect![[r#"
+    check(
+        Client::of("chocopy"),
+        &[(&on_base, "k"), (&on_call, "n"), (special, "k")],
+        expect![[r#"
         class A(object):
          def k(self: A):
           pass
@@ -173,7 +198,8 @@ fn an_override_is_renamed_with_its_method() {
         B().k()
         refused: `n` clashes: the `n` at input:7:6 would mean the `n` of input:2
         refused: `__init__` cannot be renamed: it is called by that name (input:2:6)
-    "#]]);
+    "#]],
+    );
 }
 
 pub(crate) const LISTED: &str = r#"grammar Listed;
@@ -199,19 +225,30 @@ fn a_keyword_that_stands_as_a_name_is_one() {
         ("$0message message; use message;", "note"),
         ("message $0note; use note;", "nothing"),
     ];
-    check(Client::of_text(LISTED), &cases, expect![[r#"
+    check(
+        Client::of_text(LISTED),
+        &cases,
+        expect![[r#"
         message note; use note;
         message use; use use;
         refused: there is no name with a definition here
         refused: `nothing` is not a valid ID
-    "#]]);
-    let soft = LISTED.replace(r#" | text:("message" | "use" | "optional") { token = text; };"#, r#"; soft "message", "use";"#);
-    check(Client::of_text(&soft), &cases, expect![[r#"
+    "#]],
+    );
+    let soft = LISTED.replace(
+        r#" | text:("message" | "use" | "optional") { token = text; };"#,
+        r#"; soft "message", "use";"#,
+    );
+    check(
+        Client::of_text(&soft),
+        &cases,
+        expect![[r#"
         message note; use note;
         message use; use use;
         refused: there is no name with a definition here
         refused: `nothing` is not a valid ID
-    "#]]);
+    "#]],
+    );
 }
 
 #[test]
@@ -223,10 +260,15 @@ fn the_names_of_a_grammar_are_renamed_with_all_that_their_words_mean() {
         let marked = grammar.replace(&format!("${mark}"), CURSOR);
         ('1'..='5').fold(marked, |text, other| text.replace(&format!("${other}"), ""))
     };
-    let cases = [('1', "n"), ('2', "env"), ('3', "Bit"), ('4', "z"), ('4', "w"), ('2', "a b"), ('5', "f")];
+    let cases =
+        [('1', "n"), ('2', "env"), ('3', "Bit"), ('4', "z"), ('4', "w"), ('2', "a b"), ('5', "f")];
     let texts = cases.map(|(mark, name)| (at(mark), name));
     let cases = texts.each_ref().map(|(text, name)| (&**text, *name));
-    check_in(Client::start(None, folder(&[])), "g.ag", &cases, expect![[r#"
+    check_in(
+        Client::start(None, folder(&[])),
+        "g.ag",
+        &cases,
+        expect![[r#"
         struct P { n: Int } inh e: Int; inh e: Int on B; syn v, w: Int on A, B;
         A = B { let y = 1; let z = 2; let n = y + z; v = P { n }.n + B.v; B.e = abs(1); };
         B = "b" { v = e; w = 0; } ; extend A { w = 1; }
@@ -242,7 +284,8 @@ fn the_names_of_a_grammar_are_renamed_with_all_that_their_words_mean() {
         B = "b" { v = e; w = 0; } ; extend A { w = 1; }
         refused: `a b` is not a name
         refused: there is no name here that the grammar declares
-    "#]]);
+    "#]],
+    );
 }
 
 #[test]

@@ -26,9 +26,12 @@ impl Source {
             Some(known) => vec![known],
             None => vec![UTF_8, UTF_16LE, UTF_16BE, WINDOWS_1252],
         };
-        let is_its_own = |it: &&'static Encoding| encode(self.text(), it).is_some_and(|it| it == body);
+        let is_its_own =
+            |it: &&'static Encoding| encode(self.text(), it).is_some_and(|it| it == body);
         let encoding = candidates.into_iter().find(is_its_own).ok_or_else(|| {
-            io::Error::other("it has changed on disk, or has bytes that its encoding does not allow")
+            io::Error::other(
+                "it has changed on disk, or has bytes that its encoding does not allow",
+            )
         })?;
         let new = encode(text, encoding).ok_or_else(|| {
             io::Error::other(format!("the new text cannot be written in {}", encoding.name()))
@@ -54,7 +57,8 @@ fn replace(path: &Path, old: &[u8], new: &[u8]) -> io::Result<()> {
         return Err(io::Error::other("it is read-only"));
     }
     // Its name is short, since that of the file may be as long as a name can be.
-    let thread = format!("{:?}", std::thread::current().id()).replace(|it: char| !it.is_numeric(), "");
+    let thread =
+        format!("{:?}", std::thread::current().id()).replace(|it: char| !it.is_numeric(), "");
     let temporary = path.with_file_name(format!(".{}-{thread}.tmp", std::process::id()));
     let mut file = File::create_new(&temporary)?;
     let mut finish = || {

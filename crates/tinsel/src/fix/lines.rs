@@ -125,8 +125,8 @@ pub(super) fn has_own_lines(document: Document<'_>, child: &Child<'_>) -> bool {
     let range = written_range(child);
     let rest = range.end..Line::at(document, range.end).end();
     let mut following = tokens_in(document, rest.clone()).filter(has_text);
-    following.all(|it| !rest.contains(&it.range().start)) &&
-    trim_end(Line::at(document, range.start).before(range.start)).is_empty()
+    following.all(|it| !rest.contains(&it.range().start))
+        && trim_end(Line::at(document, range.start).before(range.start)).is_empty()
 }
 
 /// Whether two texts would run together into one word.

@@ -12,7 +12,8 @@ const ALWAYS: [&str; 6] =
 
 fn find(node: Node<'_>, name: &str) -> Option<AttributeId> {
     let grammar = node.tree.language.grammar();
-    let id = node.attribute_ids().iter().copied().find(|id| grammar.attributes[*id].name == name)?;
+    let id =
+        node.attribute_ids().iter().copied().find(|id| grammar.attributes[*id].name == name)?;
     let is_for_editors = ALWAYS.contains(&name) || grammar.editor_attributes.contains(&id);
     (is_for_editors && grammar.attributes[id].parameters.is_empty()).then_some(id)
 }

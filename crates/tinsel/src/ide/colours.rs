@@ -25,12 +25,16 @@ pub fn colours(
     tokens.filter(is_name).filter_map(move |token| {
         let found = resolve(&token);
         // In `x <const>`, the node is about `x`.
-        let is_about_another = || value(token.parent(), "definition").is_some_and(|it| place(&it).is_some());
+        let is_about_another =
+            || value(token.parent(), "definition").is_some_and(|it| place(&it).is_some());
         (found.is_some() || !is_about_another()).then_some(())?;
         let colour = own_string(&token, "highlight").or_else(|| {
             let target = found?.target;
             let Span { document, range } = Span::of(&target);
-            by_definition.entry((document.id(), range)).or_insert_with(|| highlight(&target)).clone()
+            by_definition
+                .entry((document.id(), range))
+                .or_insert_with(|| highlight(&target))
+                .clone()
         });
         Some((token.range(), colour?))
     })

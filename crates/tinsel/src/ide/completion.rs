@@ -79,13 +79,19 @@ fn choices(document: Document<'_>, range: Range<usize>, typed: &str) -> Choices 
     let read = |parse: &Parse| {
         let expected = parser.expected(parse, start);
         let mut keywords = expected.clone();
-        keywords.retain(|it| literal_of(language, *it).is_some_and(|it| it.contains(char::is_alphabetic)));
+        keywords.retain(|it| {
+            literal_of(language, *it).is_some_and(|it| it.contains(char::is_alphabetic))
+        });
         // A keyword that is only allowed as a name here is no better than any other word.
-        let name_of = |keyword| language.soft_keywords().name_of(keyword).filter(|it| expected.contains(it));
-        keywords.retain(|it| name_of(*it).is_none_or(|name| parser.is_more_than(parse, start, *it, name)));
+        let name_of =
+            |keyword| language.soft_keywords().name_of(keyword).filter(|it| expected.contains(it));
+        keywords.retain(|it| {
+            name_of(*it).is_none_or(|name| parser.is_more_than(parse, start, *it, name))
+        });
         (expected, keywords)
     };
-    let (expected, keywords) = document.with_text(read, |source| read(&parser.parse(source.text())));
+    let (expected, keywords) =
+        document.with_text(read, |source| read(&parser.parse(source.text())));
 
     let wants_name = expected.iter().any(|it| literal_of(language, *it).is_none());
     let mut names = if wants_name { names_at(document, range.start) } else { Vec::new() };
@@ -93,10 +99,16 @@ fn choices(document: Document<'_>, range: Range<usize>, typed: &str) -> Choices 
 
     let mut order: Vec<_> = (0..names.len()).collect();
     order.sort_by_cached_key(|index| !starts_with(&names[*index].name, typed));
-    let plain = |text: &str| Choice { text: text.to_owned(), kind: None, description: Description::default() };
+    let plain = |text: &str| Choice {
+        text: text.to_owned(),
+        kind: None,
+        description: Description::default(),
+    };
     let mut choices: Vec<_> = names.iter().map(|it| plain(&it.name)).collect();
     let (described, rest) = order.split_at(order.len().min(MOST_DESCRIBED));
-    for (index, declaration) in described.iter().filter_map(|it| Some((*it, names[*it].declaration()?))) {
+    for (index, declaration) in
+        described.iter().filter_map(|it| Some((*it, names[*it].declaration()?)))
+    {
         choices[index].kind = description::kind(&declaration);
         choices[index].description = description::describe(&declaration);
     }

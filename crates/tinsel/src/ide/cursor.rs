@@ -15,12 +15,17 @@ pub(crate) fn is_word_part(char: char) -> bool {
 }
 
 /// The tokens that overlap or touch a range, in order.
-pub(crate) fn tokens_in(document: Document<'_>, range: Range<usize>) -> impl Iterator<Item = Token<'_>> {
+pub(crate) fn tokens_in(
+    document: Document<'_>,
+    range: Range<usize>,
+) -> impl Iterator<Item = Token<'_>> {
     let mut stack = vec![Child::Node(document.root())];
     std::iter::from_fn(move || {
         loop {
             match stack.pop()? {
-                Child::Node(node) => stack.extend(node.children_in(range.clone()).into_iter().rev()),
+                Child::Node(node) => {
+                    stack.extend(node.children_in(range.clone()).into_iter().rev())
+                }
                 Child::Token(token) if !token.text().is_empty() => return Some(token),
                 Child::Token(_) => {}
             }
@@ -40,7 +45,9 @@ pub(super) fn token_before(document: Document<'_>, offset: usize) -> Option<Toke
         let near = tokens_in(document, offset.saturating_sub(distance)..offset);
         near.filter(|it| it.range().end <= offset).last()
     };
-    successors(Some(16), |distance| Some(distance * 4)).take_while(|it| *it <= NEARBY).find_map(last_within)
+    successors(Some(16), |distance| Some(distance * 4))
+        .take_while(|it| *it <= NEARBY)
+        .find_map(last_within)
 }
 
 /// The nodes that are nothing but this token, from the innermost.

@@ -71,7 +71,8 @@ fn doc_comment(declared: &Child<'_>) -> Option<String> {
     let before = line_before(document, range.start);
     let mut start = range.start - before.trim_start().len();
     let mut depth = 0;
-    for token in tokens_in(document, start..range.start).filter(|it| it.range().end <= range.start) {
+    for token in tokens_in(document, start..range.start).filter(|it| it.range().end <= range.start)
+    {
         depth += i32::from(matches!(token.text(), "(" | "[" | "{"));
         depth -= i32::from(matches!(token.text(), ")" | "]" | "}"));
         let target = resolve(&token).and_then(|it| it.target.into_token());
@@ -83,9 +84,12 @@ fn doc_comment(declared: &Child<'_>) -> Option<String> {
         start = start.min(owners(token).last().filter(|it| it.parent().is_some())?.range().start);
     }
     let (mut comments, mut line) = (Vec::new(), position(document, start).line);
-    let above: Vec<_> = super::highlights(document, start.saturating_sub(super::cursor::NEARBY)..start).collect();
+    let above: Vec<_> =
+        super::highlights(document, start.saturating_sub(super::cursor::NEARBY)..start).collect();
     for (range, _) in above.into_iter().rev().take_while(|it| it.1 == super::Category::Comment) {
-        if position(document, range.end).line + 1 < line || !line_before(document, range.start).trim().is_empty() {
+        if position(document, range.end).line + 1 < line
+            || !line_before(document, range.start).trim().is_empty()
+        {
             break;
         }
         line = position(document, range.start).line;
@@ -99,7 +103,8 @@ fn without_delimiters(comment: &str) -> String {
     let is_sign = |char: char| "/*#-;!%".contains(char);
     let opened = comment.strip_prefix("<!").or(comment.strip_prefix(['(', '{'])).unwrap_or(comment);
     let mut text = opened.trim_start_matches(is_sign);
-    let long_bracket = text.strip_prefix('[').and_then(|it| it.trim_start_matches('=').strip_prefix('['));
+    let long_bracket =
+        text.strip_prefix('[').and_then(|it| it.trim_start_matches('=').strip_prefix('['));
     if let Some(inside) = long_bracket {
         text = inside.trim_end_matches([']', '=']);
     } else if opened != comment || comment.starts_with("/*") {

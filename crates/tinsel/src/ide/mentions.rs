@@ -85,7 +85,8 @@ pub(super) fn spellers<'a>(document: Document<'a>, name: &str) -> Vec<Token<'a>>
             (Child::Node(node), Some((first, last))) => {
                 for child in node.children_in(*first..*last).into_iter().rev() {
                     let Range { start, end } = child.range();
-                    let [from, to] = [start, end].map(|edge| offsets.partition_point(|it| *it < edge));
+                    let [from, to] =
+                        [start, end].map(|edge| offsets.partition_point(|it| *it < edge));
                     stack.extend((from < to).then(|| (child, &offsets[from..to])));
                 }
             }
@@ -102,10 +103,14 @@ pub(super) fn occurrences(document: Document<'_>, name: &str) -> Vec<usize> {
     text.make_ascii_lowercase();
     let mut joins = FxHashMap::default();
     let mut is_longer_token = |longer: String| {
-        *joins.entry(longer).or_insert_with_key(|it| super::token_of(document.language(), it).is_some())
+        *joins
+            .entry(longer)
+            .or_insert_with_key(|it| super::token_of(document.language(), it).is_some())
     };
     let mut offsets = Vec::new();
-    for (offset, found) in text.match_indices(&name.to_ascii_lowercase()).filter(|_| name.is_ascii()) {
+    for (offset, found) in
+        text.match_indices(&name.to_ascii_lowercase()).filter(|_| name.is_ascii())
+    {
         let before = text[..offset].chars().next_back().filter(|it| is_word_part(*it));
         let after = text[offset + found.len()..].chars().next().filter(|it| is_word_part(*it));
         let is_inside_word = before.is_some_and(|it| is_longer_token(format!("{it}{name}")))

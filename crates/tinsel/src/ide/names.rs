@@ -31,7 +31,9 @@ impl<'a> Span<'a> {
         match child {
             Child::Token(it) => Span { document: it.parent().document(), range: it.range() },
             // A root stands for its file.
-            Child::Node(it) if it.parent().is_none() => Span { document: it.document(), range: 0..0 },
+            Child::Node(it) if it.parent().is_none() => {
+                Span { document: it.document(), range: 0..0 }
+            }
             Child::Node(it) => Span { document: it.document(), range: it.range() },
         }
     }
@@ -65,7 +67,9 @@ pub fn definition(document: Document<'_>, offset: usize) -> Option<Span<'_>> {
 
 /// The nearest node around a token that has a `definition`, and its child that the token is in.
 pub(super) fn holder<'a>(token: &Token<'a>) -> Option<(Node<'a>, Child<'a>)> {
-    let branches = [Child::Token(token.clone())].into_iter().chain(token.parent().ancestors().map(Child::Node));
+    let branches = [Child::Token(token.clone())]
+        .into_iter()
+        .chain(token.parent().ancestors().map(Child::Node));
     token.parent().ancestors().zip(branches).find(|(node, _)| has(*node, "definition"))
 }
 
@@ -78,7 +82,10 @@ pub(super) fn resolve<'a>(token: &Token<'a>) -> Option<Reference<'a>> {
         let is_own = |it: &crate::Value<'_>| it.as_token().is_some_and(|it| key(&it) == key(token));
         let [_, target] = entries.into_iter().find(|[name, _]| is_own(name))?;
         let target = declared_name(attributes::place(&target)?, token.text());
-        return Some(Reference { link: if spells(&target) { Link::Name } else { Link::Indirect }, target });
+        return Some(Reference {
+            link: if spells(&target) { Link::Name } else { Link::Indirect },
+            target,
+        });
     }
 
     let target = attributes::place(&value)?;
@@ -92,12 +99,16 @@ pub(super) fn resolve<'a>(token: &Token<'a>) -> Option<Reference<'a>> {
         let sibling = &siblings[*index].1;
         let is_holder = matches!(sibling, Child::Node(it) if has(*it, "definition"));
         let first = if is_holder { None } else { tokens(sibling.clone()).next() };
-        first.filter(|it| it.range() == sibling.range()).zip(target.clone().into_token())
+        first
+            .filter(|it| it.range() == sibling.range())
+            .zip(target.clone().into_token())
             .is_some_and(|(it, declared)| is_same_name(it.text(), declared.text()))
     };
     let mut spellers: Vec<_> = (0..siblings.len()).filter(is_speller).collect();
     if spellers.is_empty() {
-        let is_meant = is_read(&index) && is_name(token) && (read.len() == 1 || matches!(target, Child::Node(_)));
+        let is_meant = is_read(&index)
+            && is_name(token)
+            && (read.len() == 1 || matches!(target, Child::Node(_)));
         let link = if spells(&target) { Link::Name } else { Link::Indirect };
         return is_meant.then_some(Reference { target, link });
     }

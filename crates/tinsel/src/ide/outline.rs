@@ -33,8 +33,13 @@ pub fn outline(
             // The name may be qualified, as in `a.b:c`.
             let last_word = name.rsplit(|it| !is_word_part(it)).next().unwrap_or_default();
             let range = node.range();
-            let named = [&name, last_word].map(|it| declared_name(Child::Node(node), it).into_token());
-            let name_range = named.into_iter().flatten().next().map_or(range.start..range.start, |it| it.range());
+            let named =
+                [&name, last_word].map(|it| declared_name(Child::Node(node), it).into_token());
+            let name_range = named
+                .into_iter()
+                .flatten()
+                .next()
+                .map_or(range.start..range.start, |it| it.range());
             let kind = string(node, "outline_kind").unwrap_or_default();
             entries.push(Entry { name, kind, range, name_range });
         }
@@ -69,14 +74,15 @@ fn search<'a>(
 ) {
     let reach = reach(document.language(), attribute);
     let mut stack = vec![document.root()];
-        while let Some(node) = stack.pop().filter(|_| is_wanted()) {
-            let (own, below) = reach[usize::from(node.tree.read(|tree| tree.production(node.node)))];
-            if let Some(text) = own.then(|| string(node, attribute)).flatten() {
-                visit(node, text);
-            }
-            if below {
-                let children = within.clone().map_or_else(|| node.children(), |it| node.children_in(it));
-                stack.extend(children.into_iter().rev().filter_map(Child::into_node));
-            }
+    while let Some(node) = stack.pop().filter(|_| is_wanted()) {
+        let (own, below) = reach[usize::from(node.tree.read(|tree| tree.production(node.node)))];
+        if let Some(text) = own.then(|| string(node, attribute)).flatten() {
+            visit(node, text);
         }
+        if below {
+            let children =
+                within.clone().map_or_else(|| node.children(), |it| node.children_in(it));
+            stack.extend(children.into_iter().rev().filter_map(Child::into_node));
+        }
+    }
 }

@@ -78,7 +78,8 @@ impl<'a> Rename<'a> {
         }
         let sources = self.documents.iter().map(|it| edits.apply(*it)).collect();
         let renamed = evaluate(sources).map_err(|error| error.to_string())?;
-        let renamed: BTreeMap<_, _> = renamed.documents().into_iter().map(|it| (it.path(), it)).collect();
+        let renamed: BTreeMap<_, _> =
+            renamed.documents().into_iter().map(|it| (it.path(), it)).collect();
         for before in &self.documents {
             let after = renamed.get(&before.path()).ok_or("the renamed text cannot be checked")?;
             self.compare(*before, *after, &edits)?;
@@ -103,7 +104,8 @@ impl<'a> Rename<'a> {
         let (old, letters) = (&asked.text()[own.clone()], bare(&asked.text()[own]));
         let with_signs = format!("{}{given}{}", &old[..letters.start], &old[letters.end..]);
         let inner = &given[bare(given)];
-        let is_quoted = |token: &Token<'_>| put(token, self.mentions.name_in(token), inner) == given;
+        let is_quoted =
+            |token: &Token<'_>| put(token, self.mentions.name_in(token), inner) == given;
         let without_signs = tokens.iter().any(is_quoted).then(|| inner.to_owned());
         let mut spellings = [given.to_owned(), with_signs].into_iter().chain(without_signs);
         spellings.find(fits).filter(|_| !given.is_empty()).ok_or_else(|| {
@@ -112,7 +114,12 @@ impl<'a> Rename<'a> {
         })
     }
 
-    fn compare(&self, before: Document<'_>, after: Document<'_>, edits: &Edits<'_>) -> Result<(), String> {
+    fn compare(
+        &self,
+        before: Document<'_>,
+        after: Document<'_>,
+        edits: &Edits<'_>,
+    ) -> Result<(), String> {
         let names = [self.mentions.origin.text(), edits.new_name];
         let (old, new) = (bindings(before, names), bindings(after, names));
         if old.is_empty() {
@@ -124,7 +131,9 @@ impl<'a> Rename<'a> {
         };
         for (offset, (token, target)) in &old {
             let now = new.get(&edits.moved((before.path(), *offset)).1).map(|it| it.1.as_ref());
-            let is_same = now.is_some_and(|now| now.map(start) == target.as_ref().map(|it| edits.moved(start(it))));
+            let is_same = now.is_some_and(|now| {
+                now.map(start) == target.as_ref().map(|it| edits.moved(start(it)))
+            });
             if !is_same {
                 let change = match now {
                     Some(Some(Child::Token(it))) => {
@@ -138,7 +147,9 @@ impl<'a> Rename<'a> {
                 return Err(format!("`{}` clashes: the `{name}` at {at} {change}", edits.new_name));
             }
         }
-        let pinned = |all: &BTreeMap<usize, (Token<'_>, _)>| Vec::from_iter(all.values().filter_map(|it| own_string(&it.0, "pinned")));
+        let pinned = |all: &BTreeMap<usize, (Token<'_>, _)>| {
+            Vec::from_iter(all.values().filter_map(|it| own_string(&it.0, "pinned")))
+        };
         let (known, found) = (pinned(&old), pinned(&new));
         if let Some(reason) = found.iter().find(|it| !known.contains(it)) {
             return Err(format!("`{}` is no ordinary name: {reason}", edits.new_name));
@@ -151,7 +162,10 @@ impl<'a> Rename<'a> {
                 Some(index) => _ = known.swap_remove(index),
                 None => {
                     let (at, message) = (line_of(&error.location), error.message);
-                    return Err(format!("`{}` would bring an error at {at}: {message}", edits.new_name));
+                    return Err(format!(
+                        "`{}` would bring an error at {at}: {message}",
+                        edits.new_name
+                    ));
                 }
             }
         }

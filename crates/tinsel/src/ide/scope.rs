@@ -33,7 +33,8 @@ pub(super) fn names_for<'a>(token: &Token<'a>) -> Vec<Visible<'a>> {
 
 /// The same for a word that starts at `start`, or would.
 pub(super) fn names_at(document: Document<'_>, start: usize) -> Vec<Visible<'_>> {
-    let is_begun = |it: &Token<'_>| it.range().start == start && it.text().contains(super::is_word_part);
+    let is_begun =
+        |it: &Token<'_>| it.range().start == start && it.text().contains(super::is_word_part);
     let begun = tokens_in(document, start..start).find(is_begun);
     names(begun.and_then(|it| for_token(&it)).or_else(|| in_gap(document, start)))
 }
@@ -42,7 +43,9 @@ fn names(completions: Option<Value<'_>>) -> Vec<Visible<'_>> {
     let Some(completions) = completions else { return Vec::new() };
     let visible = |name: Option<String>, declaration| Some(Visible { name: name?, declaration });
     match entries(&completions) {
-        Some(all) => all.into_iter().filter_map(|[name, it]| visible(name.to().ok()?, Some(it))).collect(),
+        Some(all) => {
+            all.into_iter().filter_map(|[name, it]| visible(name.to().ok()?, Some(it))).collect()
+        }
         None => {
             let all = completions.to::<Vec<Option<String>>>().unwrap_or_default();
             all.into_iter().filter_map(|name| visible(name, None)).collect()
@@ -87,7 +90,9 @@ fn is_before_own_name(token: &Token<'_>) -> bool {
         Item::Token(child, kinds) if child == next => {
             kinds.iter().any(|it| super::literal_of(node.tree.language, *it).is_none())
         }
-        Item::Symbol(child, _) => child == next && *part == Part::Missing && index + 2 == parts.len(),
+        Item::Symbol(child, _) => {
+            child == next && *part == Part::Missing && index + 2 == parts.len()
+        }
         _ => false,
     })
 }
@@ -100,8 +105,11 @@ fn by_layout<'a>(previous: &Token<'a>, offset: usize) -> Option<Node<'a>> {
         Child::Token(token) => Some(Child::Node(token.parent())),
         Child::Node(node) => node.parent().map(Child::Node),
     });
-    let later = upward.filter_map(|it| among_siblings(&it)).flat_map(|(all, index)| all.into_iter().skip(index + 1));
-    let ends_line = later.flat_map(|(_, it)| tokens(it)).next().is_none_or(|it| it.text().is_empty());
+    let later = upward
+        .filter_map(|it| among_siblings(&it))
+        .flat_map(|(all, index)| all.into_iter().skip(index + 1));
+    let ends_line =
+        later.flat_map(|(_, it)| tokens(it)).next().is_none_or(|it| it.text().is_empty());
     ends_line.then_some(())?;
 
     let cursor = position(document, offset);
@@ -109,19 +117,25 @@ fn by_layout<'a>(previous: &Token<'a>, offset: usize) -> Option<Node<'a>> {
         return around(previous.parent());
     }
     let column = |node: &Node<'_>| {
-        let start = tokens(Child::Node(*node)).next().filter(|it| !it.text().is_empty())?.range().start;
+        let start =
+            tokens(Child::Node(*node)).next().filter(|it| !it.text().is_empty())?.range().start;
         let before = line_before(document, start);
         before.trim().is_empty().then_some(before.len() + 1)
     };
-    let statement = previous.parent().ancestors().find(|it| column(it).is_some_and(|it| it <= cursor.column))?;
+    let statement = previous
+        .parent()
+        .ancestors()
+        .find(|it| column(it).is_some_and(|it| it <= cursor.column))?;
     if column(&statement) < Some(cursor.column) {
         return around(statement);
     }
-    let is_same = |it: &Node<'_>| it.range().start == statement.range().start && column(it).is_some();
+    let is_same =
+        |it: &Node<'_>| it.range().start == statement.range().start && column(it).is_some();
     let outermost = statement.ancestors().take_while(is_same).last()?;
     // A statement that follows in the same block knows what has been declared up to here.
     let block = outermost.parent().unwrap_or(outermost);
-    let next = next_node(block, offset).filter(|it| has(*it, ATTRIBUTE) && column(it) == Some(cursor.column));
+    let next = next_node(block, offset)
+        .filter(|it| has(*it, ATTRIBUTE) && column(it) == Some(cursor.column));
     next.or_else(|| around(block))
 }
 

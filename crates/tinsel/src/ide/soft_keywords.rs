@@ -33,13 +33,15 @@ impl SoftKeywords {
         });
         let slots: Vec<_> = slots.collect();
         let of_slots = slots.iter().filter(|slot| slot.1.len() > 1).map(|slot| vec![*slot]);
-        let of_symbols = spec.symbols.keys().filter_map(|it| single_tokens(spec, it, &mut Vec::new()));
+        let of_symbols =
+            spec.symbols.keys().filter_map(|it| single_tokens(spec, it, &mut Vec::new()));
 
         let mut found = SoftKeywords::default();
         for choice in of_slots.chain(of_symbols) {
             let tokens = || choice.iter().flat_map(|slot| slot.1);
             for keyword in tokens() {
-                let name = lookalike(language, *keyword).filter(|name| tokens().any(|it| it == name));
+                let name =
+                    lookalike(language, *keyword).filter(|name| tokens().any(|it| it == name));
                 found.names.extend(name.map(|name| (*keyword, name)));
                 let own = choice.iter().filter(|slot| name.is_some() && slot.1.contains(keyword));
                 found.slots.extend(own.map(|slot| slot.0));

@@ -33,16 +33,18 @@ pub fn did_you_mean(document: Document<'_>, diagnostic: &Diagnostic) -> Option<F
         && document.language().has_attribute("completions");
     is_worth_it.then_some(())?;
     // It stands at the name, or at a construct such as a call, whose `definition` is for that name.
-    let is_blamed = |token: &Token<'_>| match holder(token).filter(|it| it.1.range() == token.range()) {
-        Some((node, branch)) => {
-            let is_read = among_siblings(&branch).is_some_and(|(siblings, index)| {
-                children_read(node, "definition").contains(&siblings[index].0)
-            });
-            let is_undefined = value(node, "definition").is_some_and(|it| !it.is_unknown() && place(&it).is_none());
-            token.range() == range || node.range() == range && is_read && is_undefined
-        }
-        None => token.range() == range,
-    };
+    let is_blamed =
+        |token: &Token<'_>| match holder(token).filter(|it| it.1.range() == token.range()) {
+            Some((node, branch)) => {
+                let is_read = among_siblings(&branch).is_some_and(|(siblings, index)| {
+                    children_read(node, "definition").contains(&siblings[index].0)
+                });
+                let is_undefined = value(node, "definition")
+                    .is_some_and(|it| !it.is_unknown() && place(&it).is_none());
+                token.range() == range || node.range() == range && is_read && is_undefined
+            }
+            None => token.range() == range,
+        };
     let mut tokens = tokens_in(document, range.clone()).take(HEAD_TOKENS);
     tokens.find_map(|token| {
         (is_name(&token) && is_blamed(&token) && resolve(&token).is_none()).then_some(())?;
@@ -51,7 +53,8 @@ pub fn did_you_mean(document: Document<'_>, diagnostic: &Diagnostic) -> Option<F
         let kind = |text| super::soft_keywords::kind_as_name(language, text);
         visible.iter().all(|it| it.name != token.text()).then_some(())?;
         let nearest = tinsel_grammar::closest(token.text(), visible.iter().map(|it| &*it.name))?;
-        let edit = (kind(nearest) == kind(token.text())).then(|| Edit::at(document, token.range(), nearest))?;
+        let edit = (kind(nearest) == kind(token.text()))
+            .then(|| Edit::at(document, token.range(), nearest))?;
         Some(Fix::new(format!("Did you mean `{nearest}`?"), false, vec![edit]))
     })
 }

@@ -46,7 +46,11 @@ impl Change {
 
 impl Check {
     /// Does what `--fix` or `--diff` asks for. Gives a status if no check of the files is to follow.
-    pub(super) fn fix(&self, projects: &[Project], findings: &mut Findings) -> anyhow::Result<Option<Status>> {
+    pub(super) fn fix(
+        &self,
+        projects: &[Project],
+        findings: &mut Findings,
+    ) -> anyhow::Result<Option<Status>> {
         let FixArgs { fix, diff } = self.fixes;
         if !fix && !diff {
             return Ok(None);
@@ -79,7 +83,9 @@ impl Check {
         let new = Source::new(old.path(), all.first().map_or(old.text(), |it| &it.fixed.text));
         terminal::print(|out| out.write_all(new.text().as_bytes()))?;
         let evaluation = projects[0].check(vec![new]);
-        findings.report.append(Report::with_texts(diagnostics(&evaluation), |it| evaluation.source(it)));
+        findings
+            .report
+            .append(Report::with_texts(diagnostics(&evaluation), |it| evaluation.source(it)));
         findings.show(self.format).map(Some)
     }
 }
@@ -106,7 +112,10 @@ fn changes(
     };
     changes.retain(|it| it.is_made() || !it.fixed.refusals.is_empty());
     for Change { old, fixed } in &changes {
-        fixed.refusals.iter().for_each(|why| report::warning(format_args!("{}: {why}", old.path())));
+        fixed
+            .refusals
+            .iter()
+            .for_each(|why| report::warning(format_args!("{}: {why}", old.path())));
     }
     changes.retain(Change::is_made);
     Ok(changes)
@@ -146,7 +155,11 @@ fn together(project: &Project, sources: Vec<Source>) -> Result<Vec<Change>, Erro
             break;
         }
     }
-    Ok(sources.into_iter().zip(changes).filter_map(|(old, fixed)| Some(Change { old, fixed: fixed? })).collect())
+    Ok(sources
+        .into_iter()
+        .zip(changes)
+        .filter_map(|(old, fixed)| Some(Change { old, fixed: fixed? }))
+        .collect())
 }
 
 /// Gives why some files were not written.
@@ -155,7 +168,9 @@ fn write(changes: &[Change], encoding: Option<&str>) -> Vec<Failure> {
     for change in changes {
         match change.old.rewrite(&change.fixed.text, encoding) {
             Ok(()) => written.push(change),
-            Err(why) => failures.push(Failure::new(format!("cannot fix {}: {why}", change.old.path()))),
+            Err(why) => {
+                failures.push(Failure::new(format!("cannot fix {}: {why}", change.old.path())))
+            }
         }
     }
     terminal::eprint_styled(&format!("applied {}\n", summary(&written)));
@@ -166,7 +181,8 @@ fn write(changes: &[Change], encoding: Option<&str>) -> Vec<Failure> {
 fn show_diff(changes: &[Change]) -> anyhow::Result<()> {
     terminal::print(|out| {
         changes.iter().try_for_each(|Change { old, fixed }| {
-            let diff = TextDiff::configure().timeout(DIFF_PATIENCE).diff_lines(old.text(), &fixed.text);
+            let diff =
+                TextDiff::configure().timeout(DIFF_PATIENCE).diff_lines(old.text(), &fixed.text);
             write!(out, "{}", diff.unified_diff().header(old.path(), old.path()))
         })
     })?;
@@ -176,7 +192,11 @@ fn show_diff(changes: &[Change]) -> anyhow::Result<()> {
 
 fn summary(changes: &[&Change]) -> String {
     let count: usize = changes.iter().map(|it| it.fixed.count).sum();
-    format!("{count} fix{} to {}", if count == 1 { "" } else { "es" }, counted(changes.len(), "file"))
+    format!(
+        "{count} fix{} to {}",
+        if count == 1 { "" } else { "es" },
+        counted(changes.len(), "file")
+    )
 }
 
 /// An evaluation's diagnostics, with "did you mean" among their fixes.

@@ -45,7 +45,7 @@ fn the_end_of_the_text_can_be_pointed_at() {
             1 | (1 +
               |     ^
               |
-            note: this is not closed
+            note: opened here
              --> a.sum:1:1
               |
             1 | (1 +

@@ -221,6 +221,10 @@ impl<'a, 'b> Recovery<'a, 'b> {
             if best.has_extra { Some(vec![self.name(&lack)]) } else { self.choices(&lack, true) }
         });
         let message = match choices {
+            // It does not associate with the operator before it.
+            Some(choices) if choices == [OPERATOR] && self.parser.names.is_operator(terminal.id) => {
+                format!("unexpected {found}")
+            }
             Some(choices) if inserted.is_some() => {
                 format!("expected {}, found {found}", one_of(&choices))
             }

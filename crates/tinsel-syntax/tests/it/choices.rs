@@ -248,7 +248,7 @@ fn not_takes_away_a_first_token() {
         expect![[r#"
             [{ [a END] }]
             [[( [{ a }] )] END]
-            error at "{a, b}"
+            error at ", b}"
             [[a + [{ b }]] END]
         "#]],
     );

@@ -164,6 +164,7 @@ fn bad_text_is_named_and_ends_with_its_line() {
             "x":"x" ?:"\"a\\qb\"" "x":"x" "x":"x" "x":"x" ?:"0x" ?:"g" "x":"x" "x":"x" "x":"x" ?:"!" "x":"x" "x":"x" "x":"x" ?:"\u{a0}" "x":"x" "x":"x" "x":"x" ?:"“" "x":"x" "x":"x" "x":"x" ?:"\"open" "x":"x"
             1:3 unexpected character `q` in this S
             2:1 unexpected character `g` in this hex
+            2:3 unexpected character `g`
             3:1 unexpected character `!`
             4:1 unexpected character U+00A0
             5:1 unexpected character `“` (U+201C)

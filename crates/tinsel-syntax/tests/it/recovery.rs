@@ -60,7 +60,7 @@ fn operators_that_do_not_associate_are_an_error() {
         &sums(),
         "1 < 2 < 3",
         expect![[r#"
-            [1 < 2 #]
+            [1 < [2 <("+" | "<")> # 3]]
             1:7 unexpected `<`
         "#]],
     );

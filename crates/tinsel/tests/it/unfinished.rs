@@ -52,13 +52,13 @@ fn a_line_that_lacks_its_end_is_reported_there() {
         &LUA,
         &texts,
         expect![[r#"
-        1:17: error[syntax]: expected an expression after `*`
-        2:17: error[syntax]: expected a name after `.`
-        1:24: error[syntax]: the `(` on line 1 is not closed: expected `)`
-          line 1: this is not closed
-          fix: Insert `)`
-        1:3: error[syntax]: expected a condition after `if`
-    "#]],
+            1:17: error[syntax]: expected an expression after `*`
+            2:17: error[syntax]: expected a name after `.`
+            1:24: error[syntax]: the `(` on line 1 is not closed: expected `)`
+              line 1: opened here
+              fix: Insert `)`
+            1:3: error[syntax]: expected a condition after `if`
+        "#]],
     );
 }
 
@@ -120,13 +120,13 @@ fn an_unclosed_block_names_its_opener() {
         &LUA,
         &[text, &text.replace('\n', "\r\n")],
         expect![[r#"
-        3:13: error[syntax]: the `if` on line 2 is not closed: expected `end`
-          line 2: this is not closed
-          fix: Insert `end`
-        3:13: error[syntax]: the `if` on line 2 is not closed: expected `end`
-          line 2: this is not closed
-          fix: Insert `end`
-    "#]],
+            3:13: error[syntax]: the `if` on line 2 is not closed: expected `end`
+              line 2: opened here
+              fix: Insert `end`
+            3:13: error[syntax]: the `if` on line 2 is not closed: expected `end`
+              line 2: opened here
+              fix: Insert `end`
+        "#]],
     );
 }
 
@@ -138,13 +138,11 @@ fn a_name_in_skipped_text_may_be_used_or_declared_there() {
         &LUA,
         &[unused, &unused.replace(". why", "why")],
         expect![[r#"
-        1:26: warning[unused]: unused argument `spare`
-        2:24: error[syntax]: unexpected `.`: expected an expression
-          fix: Remove `.`
-        1:26: warning[unused]: unused argument `spare`
-        2:21: error[syntax]: expected `,` before `why`
-          fix: Insert `,`
-    "#]],
+            1:26: warning[unused]: unused argument `spare`
+            2:24: error[syntax]: unexpected `.`: expected an expression
+              fix: Remove `.`
+            1:26: warning[unused]: unused argument `spare`
+        "#]],
     );
     check(
         &CHOCOPY,
@@ -169,16 +167,16 @@ fn what_a_broken_heading_leaves_out_is_unknown() {
         &CHOCOPY,
         &texts,
         expect![[r#"
-        1:11: error[syntax]: expected `->` before `int`
-          fix: Insert `->`
-        1:11: error[syntax]: unexpected `=`: expected `:` or `->`
-        1:17: error[syntax]: expected a name with its type after `,`
-          line 1: this is not closed
-        1:16: error[syntax]: the `(` on line 1 is not closed: expected `)`
-          line 1: this is not closed
-          fix: Insert `):`
-        5:7: error[operand_type]: `+` does not apply to `int` and `bool`
-    "#]],
+            1:11: error[syntax]: expected `->` before `int`
+              fix: Insert `->`
+            1:11: error[syntax]: expected `->`, found `=`
+            1:17: error[syntax]: expected a name with its type after `,`
+              line 1: opened here
+            1:16: error[syntax]: the `(` on line 1 is not closed: expected `)`
+              line 1: opened here
+              fix: Insert `):`
+            5:7: error[operand_type]: `+` does not apply to `int` and `bool`
+        "#]],
     );
 }
 
@@ -274,12 +272,11 @@ fn no_check_runs_for_a_production_that_was_made_up() {
         &grammar(SETTINGS),
         &["version = two;", "set a = b;\nc = d;"],
         expect![[r#"
-        1:1: error[syntax]: expected a file, found `version`
-          fix: Insert `set`
-        1:1: error[known]: no such setting
-        2:1: error[syntax]: expected `set` before `c`
-          fix: Insert `set`
-    "#]],
+            1:11: error[syntax]: expected a string, found `two`
+            1:1: error[known]: no such setting
+            2:1: error[syntax]: expected `set` before `c`
+              fix: Insert `set`
+        "#]],
     );
 }
 
@@ -293,9 +290,10 @@ fn the_text_of_a_broken_token_is_unknown() {
         &language,
         &["'a\\qb'; 'c\\qd';\n'e';"],
         expect![[r#"
-        1:1: error[syntax]: unexpected character `q` in this string
-        2:1: error[short]: too short
-    "#]],
+            1:1: error[syntax]: unexpected character `q` in this string
+            1:9: error[syntax]: unexpected character `q` in this string
+            2:1: error[short]: too short
+        "#]],
     );
 }
 

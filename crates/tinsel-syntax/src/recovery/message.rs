@@ -222,7 +222,9 @@ impl<'a, 'b> Recovery<'a, 'b> {
         });
         let message = match choices {
             // It does not associate with the operator before it.
-            Some(choices) if choices == [OPERATOR] && self.parser.names.is_operator(terminal.id) => {
+            Some(choices)
+                if choices == [OPERATOR] && self.parser.names.is_operator(terminal.id) =>
+            {
                 format!("unexpected {found}")
             }
             Some(choices) if inserted.is_some() => {

@@ -25,6 +25,7 @@ mod text;
 mod tokens;
 mod tree;
 mod trial;
+mod trivia;
 
 pub use rowan::{GreenNode, GreenNodeData, GreenToken, GreenTokenData, TextRange, TextSize};
 pub use tinsel_ids::index;
@@ -39,3 +40,4 @@ pub use crate::run::Sink;
 pub use crate::syntax_error::{Replacement, SyntaxError};
 pub use crate::text::{Position, Text, Unit};
 pub use crate::tree::{ElementClass, Part, RunContext, release};
+pub use crate::trivia::Trivia;

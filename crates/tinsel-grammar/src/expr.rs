@@ -2,7 +2,7 @@
 
 use num_rational::BigRational;
 use tinsel_syntax::index;
-use tinsel_syntax::spec::{ChildId, ProductionId};
+use tinsel_syntax::spec::{ChildId, ProductionId, SymbolId};
 
 use crate::{AdtId, AttributeId, Builtin, FunctionId, RuleId, Type, VariantId};
 
@@ -77,6 +77,8 @@ pub enum Expr {
     Build(ProductionId, Vec<(ChildId, Expr)>),
     /// The `Tree` that copies a node.
     Copy(Box<Expr>),
+    /// The `Tree` of a text, as an `Option`.
+    Parse(SymbolId, Box<Expr>),
 
     /// Statements, for their effects.
     Block(Vec<Expr>),
@@ -127,6 +129,7 @@ impl Expr {
             | Negate(_, one)
             | Is(one, _)
             | Lambda(_, one)
+            | Parse(_, one)
             | Copy(one) => operands.push(one),
             Index(a, b) | Binary(_, _, a, b) | For(_, a, b) => operands.extend([&**a, &**b]),
             Contribute { value, target, key } => {

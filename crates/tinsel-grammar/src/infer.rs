@@ -20,6 +20,7 @@ mod names;
 mod operators;
 mod patterns;
 mod statements;
+mod text;
 
 use rowan::TextRange;
 use rustc_hash::FxHashMap;

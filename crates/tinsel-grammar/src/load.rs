@@ -7,7 +7,7 @@ use typed_index_collections::TiVec;
 use crate::declare::{self, Declarations};
 use crate::findings::Findings;
 use crate::sources::{Imports, Sources};
-use crate::{Diagnostic, File, FileId, Grammar, Severity, catalogue, limits, rules};
+use crate::{Diagnostic, File, FileId, Fragments, Grammar, Severity, catalogue, limits, rules};
 
 #[derive(Debug)]
 pub struct Loaded {
@@ -22,7 +22,8 @@ pub struct Loaded {
 pub fn load(path: &str, text: &str, imports: &mut Imports, limits: &Limits) -> Loaded {
     let sources = Sources::read(path, text, imports);
     let mut findings = Findings::default();
-    let declarations = check(&sources, &mut findings);
+    let mut declarations = check(&sources, &mut findings);
+    declarations.grammar.fragments = Fragments::new(&declarations.grammar.syntax, limits);
     let parser = declare::build_parser(&declarations, limits, &mut findings);
     let diagnostics = select(&sources, findings.diagnostics);
     let is_sound = diagnostics.iter().all(|it| it.severity != Severity::Error);

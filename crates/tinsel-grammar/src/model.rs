@@ -6,7 +6,7 @@ use tinsel_syntax::spec::{ChildId, ProductionId, Spec, SymbolId};
 use tinsel_syntax::{TextRange, index};
 use typed_index_collections::TiVec;
 
-use crate::Body;
+use crate::{Body, Fragments};
 
 index! {
     /// A file of the grammar. The first is the main one.
@@ -44,6 +44,7 @@ pub struct Grammar {
     /// The quoted path of each `import`, and the file that it names.
     pub imports: Vec<(Span, FileId)>,
     pub syntax: Spec,
+    pub fragments: Fragments,
     pub symbols: TiVec<SymbolId, Symbol>,
     pub productions: TiVec<ProductionId, Production>,
     pub attributes: TiVec<AttributeId, Attribute>,

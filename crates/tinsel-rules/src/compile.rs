@@ -5,6 +5,7 @@ mod build;
 mod calls;
 mod fixes;
 mod operators;
+mod parse;
 mod pattern;
 mod statements;
 
@@ -104,6 +105,7 @@ impl Compiler<'_> {
             Expr::This => Code::new(|machine, _| Ok(Value::Node(machine.host()?.this()))),
             Expr::Root => Code::new(|machine, _| Ok(Value::Node(machine.host()?.root()))),
             Expr::Build(production, children) => self.build(*production, children),
+            Expr::Parse(symbol, text) => self.parse(*symbol, text),
             Expr::Copy(node) => self.unary(node, |machine, node| match node {
                 Value::Node(node) => machine.host()?.copy(node),
                 _ => Ok(Value::Unknown),

@@ -186,9 +186,10 @@ impl Drawing<'_> {
             self.tokens.extend(self.search.shortest[Sym::from(symbol)].as_ref()?);
             return Some(());
         };
-        let production = *self.random.choice(&grammar.symbols[symbol].productions)?;
+        let all = grammar.symbols[symbol].productions.iter().map(|it| &grammar.syntax.productions[*it]);
+        let production = self.random.choice(all.filter(|it| !it.is_built).collect::<Vec<_>>())?;
         self.fuel = fuel;
-        self.items(&grammar.syntax.productions[production].items)
+        self.items(&production.items)
     }
 
     /// Each item gets a random share of the fuel, or else the first would take it all.

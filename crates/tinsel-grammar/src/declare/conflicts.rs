@@ -6,7 +6,7 @@ use tinsel_syntax::{BuildError, Conflict, ConflictKind, Limits, LostText, Parser
 
 use super::{Declarations, START};
 use crate::findings::Findings;
-use crate::{Diagnostic, ProductionId, TokenId, catalogue, limits};
+use crate::{Diagnostic, ProductionId, TokenId, catalogue, fragment, limits};
 
 pub(crate) fn build_parser(
     declarations: &Declarations,
@@ -22,7 +22,10 @@ pub(crate) fn build_parser(
                 declarations.check_patterns(&parser, out);
                 declarations.check_order(&parser, out);
                 declarations.check_settling(&parser, out);
-                return Some(parser);
+                match fragment::errors(&declarations.grammar) {
+                    errors if errors.is_empty() => return Some(parser),
+                    errors => errors,
+                }
             }
             Err(errors) => errors,
         }

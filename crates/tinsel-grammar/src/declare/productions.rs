@@ -147,6 +147,7 @@ impl Declarations {
         self.grammar.syntax.productions.push(spec::Production {
             precedence,
             prefer,
+            is_built: alternative.name().is_some_and(|it| it.built().is_some()),
             ..spec::Production::new(head, items)
         });
     }

@@ -16,9 +16,33 @@ impl Declarations {
             return;
         }
         self.check_reachable(out);
+        let unparsable = self.check_parsable(out);
         let looping = self.check_self_derivation(out);
         let unproductive = self.check_productive(&looping, out);
-        self.is_syntax_unsound = !looping.is_empty() || unproductive;
+        self.is_syntax_unsound = !looping.is_empty() || unproductive || unparsable;
+    }
+
+    /// Whether only rules make the symbol's nodes.
+    pub(crate) fn is_only_built(&self, symbol: SymbolId) -> bool {
+        let productions = &self.grammar.symbols[symbol].productions;
+        productions.iter().all(|it| self.grammar.syntax.productions[*it].is_built)
+    }
+
+    /// Reports where a text would have to hold a symbol that only rules make.
+    fn check_parsable(&self, out: &mut Findings) -> bool {
+        let productions = self.grammar.productions.iter().zip(&self.grammar.syntax.productions);
+        let children = productions.filter(|(_, it)| !it.is_built).flat_map(|(it, _)| &it.children);
+        let parsed = children.filter(|child| child.built_by.is_none());
+        let uses = parsed.filter_map(|child| Some((child.symbol?, child.span)));
+        let start = (START, self.grammar.symbols[START].span);
+        let mut is_any = false;
+        for (symbol, span) in uses.chain([start]).filter(|(it, _)| self.is_only_built(*it)) {
+            let name = self.symbol_name(symbol);
+            let why = format!("no text can hold a `{name}`, whose productions are all `built`");
+            out.report(catalogue::bad_item(span, why, "give it one that is not"));
+            is_any = true;
+        }
+        is_any
     }
 
     /// For each symbol, those that are children in its productions, built ones included.
@@ -54,7 +78,7 @@ impl Declarations {
         let spec = &self.grammar.syntax;
         let nullable = least_set(spec, Tokens::Barred);
         let mut successors = vec![Vec::new(); spec.symbols.len()];
-        for production in &spec.productions {
+        for production in spec.productions.iter().filter(|it| !it.is_built) {
             sole_symbols(
                 &production.items,
                 &nullable,
@@ -72,7 +96,9 @@ impl Declarations {
 
     /// Each unproductive symbol needs another, so the causes are the cycles among them.
     fn check_productive(&self, reported: &[usize], out: &mut Findings) -> bool {
-        let productive = least_set(&self.grammar.syntax, Tokens::Allowed).raw;
+        let productive = least_set(&self.grammar.syntax, Tokens::Allowed);
+        let productive: Vec<_> =
+            productive.iter_enumerated().map(|(id, it)| *it || self.is_only_built(id)).collect();
         let mut successors = self.symbol_graph();
         successors.iter_mut().for_each(|next| next.retain(|symbol| !productive[*symbol]));
         for cycle in graph::cycles(&successors) {
@@ -97,7 +123,8 @@ fn least_set(spec: &Spec, tokens: Tokens) -> TiVec<SymbolId, bool> {
     let mut grew = true;
     while std::mem::take(&mut grew) {
         // Both ways, for grammars written from the top down and from the bottom up.
-        for production in spec.productions.iter().rev().chain(&spec.productions) {
+        let both_ways = spec.productions.iter().rev().chain(&spec.productions);
+        for production in both_ways.filter(|it| !it.is_built) {
             if !set[production.head] && production.items.iter().all(|it| derives(it, &set, tokens))
             {
                 set[production.head] = true;

@@ -74,6 +74,9 @@ impl Inference<'_> {
         if let Some(adt) = self.qualifier(&receiver, name) {
             return self.qualified_variant(adt, name, arguments);
         }
+        if let Some(parsed) = self.parse_call(&receiver, name, arguments) {
+            return parsed;
+        }
         // `a.f(b)` is `f(a, b)`, so the same type must reach the literals of `a`.
         let wanted = match self.function_named(name).filter(|_| !builtins::exists(name.text())) {
             Some(function) => {

@@ -223,7 +223,7 @@ nodes! {
     Separator { item: Item[0], trailing: (Keyword)[1] }
     Prec { token: (Name | String)[0] }
     Prefer { action: (Keyword)[1] }
-    As { name: (Name)[0] }
+    As { built: (Keyword)[1], name: (Name)[0] }
 
     NamedType { name: (Name)[0], arguments: Type[..] }
     TupleType { fields: Type[..] }

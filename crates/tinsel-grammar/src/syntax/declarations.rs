@@ -413,15 +413,26 @@ fn alternative(p: &mut Parser) -> Kind {
     Kind::Alternative
 }
 
+const MODIFIERS: [&str; 3] = ["prec", "prefer", "as"];
+
 fn modifier(p: &mut Parser) -> bool {
-    at_keyword(p, &["prec", "prefer", "as"])
-        && (clause(p, "as", Kind::As, name)
+    at_keyword(p, &MODIFIERS)
+        && (clause(p, "as", Kind::As, production_name)
             || clause(p, "prec", Kind::Prec, token_name)
             || clause(p, "prefer", Kind::Prefer, |p| {
                 if !p.eat_keyword("shift") && !p.eat_keyword("reduce") {
                     p.error("`shift` or `reduce`");
                 }
             }))
+}
+
+/// A production may itself be called `built`, and a modifier may follow that.
+fn production_name(p: &mut Parser) {
+    let is_name = |(kind, word)| kind == Kind::Name && !MODIFIERS.contains(&word);
+    if p.ahead().next().is_some_and(is_name) {
+        p.eat_keyword("built");
+    }
+    name(p);
 }
 
 /// Among symbols, any word can be a label.

@@ -116,6 +116,7 @@ impl Printer<'_> {
                     join(parts, |(it, value)| format!("{}: {}", it.0, one(value)))
                 )
             }
+            Expr::Parse(symbol, text) => format!("Parse#{}({})", symbol.0, one(text)),
             Expr::Copy(node) => format!("Copy({})", one(node)),
             Expr::Block(statements) => format!("{{{}}}", all(statements)),
             Expr::For(each, source, body) => {

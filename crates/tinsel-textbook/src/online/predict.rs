@@ -49,7 +49,8 @@ impl Predictions {
         context_free(grammar)?;
         let (nonterminals, end) = (grammar.symbols.len(), grammar.syntax.tokens.len());
         let mut it = Predictions { rules: Vec::new(), nonterminals, end, table: Vec::new() };
-        for (id, production) in grammar.syntax.productions.iter_enumerated() {
+        let parsed = grammar.syntax.productions.iter_enumerated().filter(|(_, it)| !it.is_built);
+        for (id, production) in parsed {
             let goals = it.goals(&production.items, id);
             it.rules.push(Rule { head: production.head.into(), goals, production: id });
         }

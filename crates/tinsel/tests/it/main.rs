@@ -1,5 +1,6 @@
 //! Tests of the public library.
 
+mod built;
 mod cycles;
 mod embedding;
 mod examples;

@@ -88,7 +88,7 @@ pub struct Analysis {
 
 impl Analysis {
     /// `budget` bounds each search that can be exponential.
-    pub fn new(program: &Arc<Program>, parser: &Parser, budget: u64) -> Analysis {
+    pub fn new(program: &Arc<Program>, parser: &Arc<Parser>, budget: u64) -> Analysis {
         let grammar = program.grammar();
         let plain = Plain::new(grammar);
         let names = Names { grammar, plain: &plain };

@@ -73,7 +73,7 @@ fn needs_tree(expr: &Expr) -> bool {
             | Expr::Copy(_)
             | Expr::Builtin(Builtin::HasSyntaxErrors, ..)
             | Expr::Builtin(Builtin::Document | Builtin::Included | Builtin::Documents, ..)
-    )
+    ) || matches!(expr, Expr::Builtin(builtin, ..) if builtin.reads_text())
 }
 
 fn holds_nodes(grammar: &Grammar, ty: &Type) -> bool {

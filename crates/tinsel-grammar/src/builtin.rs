@@ -11,8 +11,8 @@ macro_rules! builtins {
             pub const ALL: &[Builtin] = &[$(Builtin::$variant,)*];
 
             /// A name may have several, told apart by their arguments. `T`, `U`, `K` and `V` are
-            /// any types, `N` a number type, `Each<T>` a list or a set, and `Root` the start
-            /// symbol.
+            /// any types, `N` a number type, `Each<T>` a list or a set, `Root` the start symbol,
+            /// and `Place` a node or a token.
             pub fn signature(self) -> &'static str {
                 match self {
                     $(Builtin::$variant => $signature,)*
@@ -151,4 +151,19 @@ builtins! {
     Documents "documents(): List<Node<Root>>" "The roots of all documents of the language, by path, but for libraries.",
     HasSyntaxErrors "has_syntax_errors(Node): Bool" "Whether text is missing or was skipped in a node or, for a root, anywhere in its document.",
     HasErrors "has_errors(Node<Root>): Bool" "Whether a document has a syntax error or a `check` that fails.",
+
+    NodeText "text(Node): String" "A node's [text](text.md), with the trivia inside it.",
+    Line "line(Place): Int" "The line on which it starts, from 1.",
+    Column "column(Place): Int" "The column at which it starts, from 1 and in characters.",
+    EndLine "end_line(Place): Int" "The line on which it ends.",
+    EndColumn "end_column(Place): Int" "The column just after its end.",
+    TriviaBefore "trivia_before(Place): String" "All that is skipped between the token before and it.",
+    TriviaAfter "trivia_after(Place): String" "All that is skipped between it and the next token.",
+}
+
+impl Builtin {
+    /// Whether it looks at the text of a document, and not at its tree.
+    pub fn reads_text(self) -> bool {
+        self == Builtin::NodeText || self.signature().contains("(Place)")
+    }
 }

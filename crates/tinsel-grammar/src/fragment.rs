@@ -21,14 +21,18 @@ pub struct Fragments {
 
 impl Fragments {
     pub(crate) fn new(spec: &Spec, limits: &Limits) -> Fragments {
-        Fragments { limits: *limits, parsers: spec.symbols.iter().map(|_| OnceLock::new()).collect() }
+        Fragments {
+            limits: *limits,
+            parsers: spec.symbols.iter().map(|_| OnceLock::new()).collect(),
+        }
     }
 
     /// The parser for texts of `symbol`. The root of its trees is of a production that the grammar does
     /// not have, whose first child is the symbol's node. All other productions keep their numbers.
     pub fn parser(&self, spec: &Spec, symbol: SymbolId) -> &Result<Parser, Vec<BuildError>> {
         self.parsers[symbol].get_or_init(|| {
-            let build = |rest: Option<Item>| Parser::new(&starting_at(spec, symbol, rest), &self.limits);
+            let build =
+                |rest: Option<Item>| Parser::new(&starting_at(spec, symbol, rest), &self.limits);
             // Layout ends the last line of any text with a `NEWLINE`, which an expression does not take.
             // To allow it is a conflict if the symbol could take it too.
             let newline = spec.layout.as_ref().map(|it| Item::Token(ChildId(1), vec![it.newline]));
@@ -59,7 +63,9 @@ fn starting_at(spec: &Spec, symbol: SymbolId, rest: Option<Item>) -> Spec {
 fn replace_start(item: &mut Item, moved: SymbolId) {
     match item {
         Item::Symbol(_, symbol) if *symbol == START => *symbol = moved,
-        Item::Choice(choices) => choices.iter_mut().flatten().for_each(|it| replace_start(it, moved)),
+        Item::Choice(choices) => {
+            choices.iter_mut().flatten().for_each(|it| replace_start(it, moved))
+        }
         Item::Optional(item) => replace_start(item, moved),
         Item::Repeat(repeat) => replace_start(&mut repeat.item, moved),
         _ => {}

@@ -7,7 +7,7 @@ use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 use parking_lot::Mutex;
 use rowan::{GreenNodeData, TextRange, TextSize};
 use tinsel_engine::{
-    Component, Context, Kind, Label, Node, Outcome, Part, Semantics, Signals, Slot, Trouble,
+    Child, Component, Context, Kind, Label, Node, Outcome, Part, Semantics, Signals, Slot, Trouble,
 };
 use tinsel_grammar::{
     Cardinality, ChildId, FunctionId, Grammar, Production, ProductionId, RuleId, SymbolId, Target,
@@ -17,6 +17,7 @@ use tinsel_syntax::{Parser, RunContext};
 use typed_index_collections::TiVec;
 
 use crate::directory::Directory;
+use crate::documents::Parses;
 use crate::layers::layers;
 use crate::reader::Reader;
 use crate::task::Task;
@@ -72,6 +73,7 @@ pub(crate) struct Attribution {
     pub(crate) compiled: Compiled,
     pub(crate) activity: Arc<Activity>,
     pub(crate) directory: Arc<Directory>,
+    pub(crate) parses: Arc<Parses>,
     /// The productions that some collection is `within`.
     scopes: Vec<ProductionId>,
     pub(crate) layers: TiVec<RuleId, Vec<Source>>,
@@ -112,6 +114,7 @@ impl Attribution {
         compiled: Compiled,
         activity: Arc<Activity>,
         directory: Arc<Directory>,
+        parses: Arc<Parses>,
     ) -> Attribution {
         let (program, grammar) = (&compiled.program, compiled.program.grammar());
         let scopes = grammar.attributes.iter().flat_map(|it| it.within.iter().copied()).collect();
@@ -127,7 +130,7 @@ impl Attribution {
             }
         }
         let layers = grammar.rules.iter().map(|rule| layers(grammar, rule)).collect();
-        Attribution { compiled, activity, directory, scopes, layers, forwards, forced_from_above }
+        Attribution { compiled, activity, directory, parses, scopes, layers, forwards, forced_from_above }
     }
 
     /// The language of a node in a store that holds only grammars' documents.
@@ -276,4 +279,12 @@ impl Semantics for Attribution {
             .or_else(|| nodes.find_map(|node| Some((node, *self.production(node).rules.first()?))));
         rule.map_or(Value::Unknown.into(), |(node, rule)| limit_fault(node, rule, message).into())
     }
+}
+
+/// Where the `index`-th token of a child stands. For a copy, that is in the original.
+pub(crate) fn token_range(mut node: Node<'_>, child: ChildId, index: usize) -> TextRange {
+    while let Some(original) = node.original() {
+        node = original;
+    }
+    node.nth_child(label(child), index).and_then(Child::range).unwrap_or_else(|| node.range())
 }

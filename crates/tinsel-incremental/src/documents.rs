@@ -21,9 +21,12 @@ pub struct Documents {
     shared: Arc<Shared>,
 }
 
+/// The text and the tree of each document.
+pub(crate) type Parses = RwLock<FxHashMap<NodeId, (Parse, Arc<Parser>)>>;
+
 #[derive(Default)]
 struct Shared {
-    parses: RwLock<FxHashMap<NodeId, (Parse, Arc<Parser>)>>,
+    parses: Arc<Parses>,
     languages: Mutex<Vec<Weak<Attribution>>>,
     activity: Arc<Activity>,
     directory: Arc<Directory>,
@@ -68,6 +71,7 @@ impl Documents {
                 compiled.clone(),
                 Arc::clone(&self.shared.activity),
                 Arc::clone(&self.shared.directory),
+                Arc::clone(&self.shared.parses),
             ));
             languages.push(Arc::downgrade(&language));
             language

@@ -2,16 +2,18 @@
 
 use std::cmp::Ordering;
 
-use rowan::GreenTokenData;
+use rowan::{GreenTokenData, TextRange};
 use smallvec::SmallVec;
 use tinsel_engine::{Aspects, Child, Label, Node, NodeId};
 use tinsel_grammar::{AttributeId, ChildId, FunctionId, ProductionId, RuleId};
 use tinsel_rules::meaning::{
-    self, Aspect, Contribution, Element, Elements, Evaluator, Occurrence, Tree,
+    self, Aspect, Contribution, Element, Elements, Evaluator, Occurrence, TextAnswer, TextQuestion,
+    Tree,
 };
 use tinsel_rules::{Eval, Fold, Neighbours, NodeRef, Program, Report, Value};
+use tinsel_syntax::{Parse, Parser};
 
-use crate::attribution::{child_id, label, production_id};
+use crate::attribution::{child_id, label, production_id, token_range};
 use crate::explain::{Read, Subject};
 use crate::reader::{Reader, pack};
 use crate::task::Task;
@@ -164,6 +166,23 @@ impl<'r, 'a> Tree<'r> for Reader<'r, 'a, '_> {
         node.is_damaged()
     }
 
+    fn read_text(
+        &mut self,
+        node: Node<'a>,
+        token: Option<(ChildId, usize)>,
+        read: impl FnOnce(&Parser, &Parse, TextRange) -> TextAnswer,
+    ) -> Value {
+        let range =
+            token.map_or_else(|| node.range(), |(child, index)| token_range(node, child, index));
+        let parses = self.language.parses.read_recursive();
+        let Some((parse, parser)) = parses.get(&node.source().document().id()) else {
+            return Value::Unknown;
+        };
+        let TextAnswer { value, basis } = read(parser, parse, range);
+        self.context.look_at_text(node, basis.cover(node.range()));
+        value
+    }
+
     fn path(&mut self, node: Node<'a>) -> String {
         node.path().to_owned()
     }
@@ -200,6 +219,10 @@ impl<'r, 'a> Evaluator<'r> for Reader<'r, 'a, '_> {
 
     fn copy(&mut self, node: Node<'a>) -> Eval {
         self.task(node, Task::Term, None)
+    }
+
+    fn ask_text(&mut self, node: Node<'a>, question: TextQuestion) -> Eval {
+        self.task(node, Task::Text, Some(&question.to_value()))
     }
 
     fn call_extern(&mut self, function: FunctionId, arguments: &[Value]) -> Result<Value, String> {

@@ -108,6 +108,10 @@ impl<'r, 'a, 's> Reader<'r, 'a, 's> {
             Task::Index => Ok(self.count_before(node)),
             Task::Graft(child) => self.graft(node, child),
             Task::Term => meaning::copy_node(self, node),
+            Task::Text => {
+                let question = argument.and_then(meaning::TextQuestion::from_value);
+                Ok(question.map_or(Value::Unknown, |it| meaning::ask_text(self, node, it)))
+            }
             Task::Collection(attribute) => self.collection(node, attribute),
             Task::Contributions(attribute, index) => self.sum_up(node, attribute, index, &mut None),
             Task::Outward(attribute, index) => self.outward(node, attribute, index),

@@ -59,6 +59,8 @@ tasks! {
     Graft(child: ChildId),
     /// The `Tree` value that copies the node.
     Term,
+    /// The answer to the question about the text that is the argument.
+    Text,
     Collection(collection: AttributeId),
     /// What the subtree of a unit contributes to a collection.
     Contributions(collection: AttributeId, index: Index),

@@ -11,7 +11,7 @@ use tinsel_grammar::{AttributeId, ChildId, ProductionId};
 use tinsel_rules::meaning::Occurrence;
 use tinsel_rules::{Attributed, NodeRef, Part, Problem, Value};
 
-use crate::attribution::{Attribution, label, production_id};
+use crate::attribution::{Attribution, production_id, token_range};
 use crate::explain::{Explanation, Subject};
 use crate::reader::{Reader, pack};
 use crate::task::Task;
@@ -206,14 +206,7 @@ impl Attributed for View<'_> {
     }
 
     fn token_range(&self, node: NodeRef, child: ChildId, index: usize) -> TextRange {
-        self.current(node, |mut node| {
-            while let Some(original) = node.original() {
-                node = original;
-            }
-            node.nth_child(label(child), index)
-                .and_then(Child::range)
-                .unwrap_or_else(|| node.range())
-        })
+        self.current(node, |node| token_range(node, child, index))
     }
 
     fn document(&self, node: NodeRef) -> NodeRef {

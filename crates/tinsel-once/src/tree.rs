@@ -11,7 +11,7 @@ mod part;
 mod read;
 
 use std::ops::Range;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use rustc_hash::{FxHashMap, FxHashSet};
 use tinsel_grammar::{ChildId, ProductionId};
@@ -81,6 +81,9 @@ struct Document {
     text: Arc<str>,
     root: NodeId,
     errors: Vec<SyntaxError>,
+    parser: Arc<Parser>,
+    /// Made only if a rule reads the text.
+    parse: OnceLock<Parse>,
 }
 
 #[derive(Clone, Copy)]
@@ -122,23 +125,24 @@ impl Tree {
     }
 
     /// Parses a document, and gives its root. Only a text with a syntax error gets a green tree.
-    pub fn add(&mut self, parser: &Parser, path: &str, text: impl Into<Arc<str>>) -> NodeRef {
+    pub fn add(&mut self, parser: &Arc<Parser>, path: &str, text: impl Into<Arc<str>>) -> NodeRef {
         let text = text.into();
         match self.read_text(parser, &text) {
-            Some(root) => self.add_document(path, text, root, Vec::new()),
+            Some(root) => self.add_document(parser, path, text, root, Vec::new()),
             None => self.add_parse(parser, path, &parser.parse(&text)),
         }
     }
 
     /// Adds a document that is parsed already, and gives its root.
-    pub fn add_parse(&mut self, parser: &Parser, path: &str, parse: &Parse) -> NodeRef {
+    pub fn add_parse(&mut self, parser: &Arc<Parser>, path: &str, parse: &Parse) -> NodeRef {
         let root = self.read_green(parser, parse);
         let text = parse.text(TextRange::up_to(parse.len()));
-        self.add_document(path, text.into(), root, parse.errors().to_vec())
+        self.add_document(parser, path, text.into(), root, parse.errors().to_vec())
     }
 
     fn add_document(
         &mut self,
+        parser: &Arc<Parser>,
         path: &str,
         text: Arc<str>,
         root: NodeId,
@@ -148,7 +152,15 @@ impl Tree {
         self.first_documents.resize(self.nodes.len().div_ceil(BLOCK), self.documents.len() as u32);
         let key = resolve_path("", path);
         self.roots.insert(key.clone(), root);
-        self.documents.push(Document { path: path.to_owned(), key, text, root, errors });
+        self.documents.push(Document {
+            path: path.to_owned(),
+            key,
+            text,
+            root,
+            errors,
+            parser: Arc::clone(parser),
+            parse: OnceLock::new(),
+        });
         root.into()
     }
 
@@ -189,6 +201,12 @@ impl Tree {
     /// The text of a node's document.
     pub fn text(&self, node: NodeRef) -> &str {
         &self.document(node.into()).text
+    }
+
+    /// The lossless tree of a node's document.
+    pub(crate) fn parse(&self, node: NodeId) -> (&Parser, &Parse) {
+        let document = self.document(node);
+        (&document.parser, document.parse.get_or_init(|| document.parser.parse(&document.text)))
     }
 
     /// The syntax errors of a node's document.

@@ -4,7 +4,7 @@ use std::cmp::Ordering;
 
 use tinsel_grammar::{AttributeId, ChildId, FunctionId, ProductionId, RuleId};
 
-use crate::meaning::Contribution;
+use crate::meaning::{Contribution, TextQuestion};
 use crate::{Fold, NodeRef, Report, Value};
 
 /// The rule read an occurrence that has no value, because it waits on a cycle or did not converge.
@@ -69,6 +69,7 @@ pub(crate) trait Host {
     fn compare(&self, a: NodeRef, b: NodeRef) -> Ordering;
     /// The `Tree` value that copies a node.
     fn copy(&mut self, node: NodeRef) -> Eval;
+    fn ask_text(&mut self, node: NodeRef, question: TextQuestion) -> Eval;
 
     /// In the normal form of [`crate::resolve_path`].
     fn path(&mut self, node: NodeRef) -> Option<String>;

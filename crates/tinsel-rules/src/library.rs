@@ -11,6 +11,7 @@ use unicode_normalization::UnicodeNormalization;
 
 use crate::compile::Lambda;
 use crate::machine::Machine;
+use crate::meaning::{End, TextFact, TextQuestion};
 use crate::path::{places_of_document, places_of_included};
 use crate::{Eval, Fold, Value};
 
@@ -142,6 +143,15 @@ pub(crate) fn meaning(builtin: Builtin) -> Meaning {
         B::TokenText => Strict(|_, [token, ..]| {
             Ok(token.as_token().map(|it| it.text.clone()).unwrap_or_default())
         }),
+        B::NodeText => Strict(|machine, [it, ..]| ask(machine, it, TextFact::Text)),
+        B::Line => Strict(|machine, [it, ..]| ask(machine, it, TextFact::Line(End::Start))),
+        B::Column => Strict(|machine, [it, ..]| ask(machine, it, TextFact::Column(End::Start))),
+        B::EndLine => Strict(|machine, [it, ..]| ask(machine, it, TextFact::Line(End::End))),
+        B::EndColumn => Strict(|machine, [it, ..]| ask(machine, it, TextFact::Column(End::End))),
+        B::TriviaBefore => {
+            Strict(|machine, [it, ..]| ask(machine, it, TextFact::Trivia(End::Start)))
+        }
+        B::TriviaAfter => Strict(|machine, [it, ..]| ask(machine, it, TextFact::Trivia(End::End))),
         B::Path => Strict(|machine, [node, ..]| match node {
             Value::Node(node) => {
                 Ok(machine.host()?.path(*node).map_or(Value::Unknown, |path| Value::string(&path)))
@@ -165,6 +175,18 @@ pub(crate) fn meaning(builtin: Builtin) -> Meaning {
             Ok(Value::list(machine.host()?.members().into_iter().map(Value::Node)))
         }),
     }
+}
+
+/// `place` is a node or a token.
+fn ask(machine: &mut Machine, place: &Value, fact: TextFact) -> Eval {
+    let (node, token) = match (place.as_node(), place.as_token()) {
+        (Some(node), _) => (node, None),
+        (_, Some(token)) => (token.node, Some((token.child, token.index as usize))),
+        _ => return Ok(Value::Unknown),
+    };
+    let answer = machine.host()?.ask_text(node, TextQuestion { fact, token })?;
+    machine.charge_size(&answer)?;
+    machine.admit(answer)
 }
 
 pub(crate) fn is_some(option: &Value) -> Value {

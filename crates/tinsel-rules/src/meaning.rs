@@ -21,6 +21,7 @@ mod evaluator;
 mod fault;
 mod resolve;
 mod running;
+mod text;
 mod tree;
 
 pub use self::built::{copy_node, only_node, refuse_graft};
@@ -31,4 +32,5 @@ pub use self::evaluator::{Evaluator, Occurrence};
 pub use self::fault::{CycleTracer, FirstFault};
 pub use self::resolve::{Definition, Equation, Resolved, definition, resolve};
 pub use self::running::{read_source, run_rule};
+pub use self::text::{End, TextAnswer, TextFact, TextQuestion, ask_text};
 pub use self::tree::{Element, Elements, Tree};

@@ -39,12 +39,16 @@ impl From<Finding> for Circularity {
 
 pub(super) struct Question<'a> {
     pub(super) program: &'a Arc<Program>,
-    pub(super) parser: &'a Parser,
+    pub(super) parser: &'a Arc<Parser>,
     pub(super) budget: u64,
 }
 
 /// A cycle that evaluation would report, if Knuth's test finds one within its budget.
-pub fn faulty_cycle(program: &Arc<Program>, parser: &Parser, budget: u64) -> Option<Circularity> {
+pub fn faulty_cycle(
+    program: &Arc<Program>,
+    parser: &Arc<Parser>,
+    budget: u64,
+) -> Option<Circularity> {
     let found = Question { program, parser, budget }.parsed_cycle(is_iterated_or_called);
     found.filter(|it| it.finding.answer == Answer::Yes)
 }

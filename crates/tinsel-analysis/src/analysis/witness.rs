@@ -33,7 +33,7 @@ pub(super) enum Witnessed {
 pub(super) struct Search<'a> {
     names: Names<'a>,
     tables: Arc<Tables>,
-    parser: &'a Parser,
+    parser: &'a Arc<Parser>,
     samples: Samples<'a>,
     /// The shortest sentence of each symbol.
     shortest: Sentences,
@@ -46,7 +46,7 @@ impl<'a> Search<'a> {
     pub(super) fn new(
         names: Names<'a>,
         program: &'a Arc<Program>,
-        parser: &'a Parser,
+        parser: &'a Arc<Parser>,
     ) -> Search<'a> {
         let nothing = names.plain.symbols.iter().map(|_| None).collect();
         let shortest = shorten(names.plain, nothing, |it, known| sentence(it, &it.shape, known));
@@ -186,7 +186,8 @@ impl Drawing<'_> {
             self.tokens.extend(self.search.shortest[Sym::from(symbol)].as_ref()?);
             return Some(());
         };
-        let all = grammar.symbols[symbol].productions.iter().map(|it| &grammar.syntax.productions[*it]);
+        let all =
+            grammar.symbols[symbol].productions.iter().map(|it| &grammar.syntax.productions[*it]);
         let production = self.random.choice(all.filter(|it| !it.is_built).collect::<Vec<_>>())?;
         self.fuel = fuel;
         self.items(&production.items)

@@ -30,10 +30,15 @@ impl Declarations {
 
     /// Reports where a text would have to hold a symbol that only rules make.
     fn check_parsable(&self, out: &mut Findings) -> bool {
-        let productions = self.grammar.productions.iter().zip(&self.grammar.syntax.productions);
-        let children = productions.filter(|(_, it)| !it.is_built).flat_map(|(it, _)| &it.children);
-        let parsed = children.filter(|child| child.built_by.is_none());
-        let uses = parsed.filter_map(|child| Some((child.symbol?, child.span)));
+        let grammar = &self.grammar;
+        let parsed =
+            grammar.productions.keys().filter(|it| !grammar.syntax.productions[*it].is_built);
+        let children = parsed.flat_map(|it| {
+            grammar.productions[it].children.iter().zip(&self.productions[it].children)
+        });
+        let uses = children
+            .filter(|(_, info)| info.source.is_none())
+            .filter_map(|(child, _)| Some((child.symbol?, child.span)));
         let start = (START, self.grammar.symbols[START].span);
         let mut is_any = false;
         for (symbol, span) in uses.chain([start]).filter(|(it, _)| self.is_only_built(*it)) {

@@ -54,6 +54,12 @@ pub(super) fn exists(name: &str) -> bool {
     !overloads(name).is_empty()
 }
 
+/// Whether the name is only that of functions on a node or a token. An attribute of that name goes
+/// before them, and a `fn` of that name says what type its first argument has.
+pub(super) fn is_for_places(name: &str) -> bool {
+    exists(name) && overloads(name).iter().all(|it| it.builtin.reads_text())
+}
+
 pub(super) fn takes(name: &str, first: &Ty, arguments: usize) -> bool {
     overloads(name).iter().any(|it| it.parameters.len() == arguments && it.takes(first))
 }
@@ -111,6 +117,7 @@ impl Shape {
             | ("String", Ty::String)
             | ("Token", Ty::Token) => true,
             ("Option", Ty::Option(_)) | ("Map", Ty::Map(_)) | ("Node", Ty::Node(_)) => true,
+            ("Place", Ty::Node(_) | Ty::Token) => true,
             ("List" | "Each", Ty::List(_)) | ("Set" | "Each", Ty::Set(_)) => true,
             _ => false,
         }
@@ -141,14 +148,16 @@ impl Inference<'_> {
         let given = rest.len() + usize::from(first.is_some());
         let mut fitting: Vec<_> =
             overloads(name.text()).iter().filter(|it| it.parameters.len() == given).collect();
-        if first.is_none() && fitting.len() > 1 {
+        if first.is_none() && (fitting.len() > 1 || given == 1 && is_for_places(name.text())) {
             let hint = hint.filter(|_| returns_receiver(name.text()));
             first = rest[0].value().map(|it| (self.infer(&it, hint), it));
             rest = &rest[1..];
         }
         let mut why = format!("does not take {}", count(given, "argument"));
         if let Some((Typed { ty, .. }, at)) = first.as_ref().filter(|_| !fitting.is_empty()) {
-            fitting.retain(|it| it.takes(ty));
+            // A value of which nothing is known yet has its `text` as a token.
+            fitting
+                .retain(|it| it.takes(ty) && !(ty.is_vague() && it.builtin == Builtin::NodeText));
             why = format!("does not take {} first", self.show(ty));
             if fitting.len() > 1 || *ty == Ty::Error {
                 self.too_vague(ty, at.span());
@@ -232,6 +241,7 @@ impl Inference<'_> {
                     ("Each", Ty::List(element)) if matches!(typed.ty, Ty::Set(_)) => {
                         Ty::Set(element)
                     }
+                    ("Place", _) if matches!(typed.ty, Ty::Node(_)) => typed.ty.clone(),
                     (_, wanted) => wanted,
                 };
                 self.coerce(typed, &wanted, &at)
@@ -357,7 +367,7 @@ impl Inference<'_> {
             "Float" => Ty::Float,
             "Bool" => Ty::Bool,
             "String" => Ty::String,
-            "Token" => Ty::Token,
+            "Token" | "Place" => Ty::Token,
             "Option" => Ty::Option(part(0).into()),
             "List" | "Each" => Ty::List(part(0).into()),
             "Set" => Ty::Set(part(0).into()),

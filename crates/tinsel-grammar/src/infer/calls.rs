@@ -39,7 +39,10 @@ impl Inference<'_> {
         {
             return constructed;
         }
-        let is_builtin = builtins::exists(name.text());
+        let is_builtin = builtins::exists(name.text())
+            && !(builtins::is_for_places(name.text())
+                && arguments.is_empty()
+                && self.head_attribute(name.text()).is_some());
         match (function, arguments.split_first()) {
             (Some(function), Some((first, rest))) if is_builtin && first.label().is_none() => {
                 let wanted = self.declarations.functions[function].signature.parameters.first();
@@ -78,7 +81,9 @@ impl Inference<'_> {
             return parsed;
         }
         // `a.f(b)` is `f(a, b)`, so the same type must reach the literals of `a`.
-        let wanted = match self.function_named(name).filter(|_| !builtins::exists(name.text())) {
+        let is_for_places = builtins::is_for_places(name.text());
+        let is_overloaded = builtins::exists(name.text()) && !is_for_places;
+        let wanted = match self.function_named(name).filter(|_| !is_overloaded) {
             Some(function) => {
                 let parameters = &self.declarations.functions[function].signature.parameters;
                 parameters.first().map(|first| first.1.clone())
@@ -86,7 +91,9 @@ impl Inference<'_> {
             None => hint.and_then(|hint| self.wanted_first(name.text(), arguments.len() + 1, hint)),
         };
         let value = self.infer(&receiver, wanted.as_ref());
-        let is_function = self.function_named(name).is_some() || builtins::exists(name.text());
+        let is_function = self.function_named(name).is_some()
+            || is_overloaded
+            || is_for_places && !self.has_attribute(&value.ty, name);
         let is_attribute = self.declarations.attribute_names.contains_key(name.text());
         if self.has_parameterized(&value.ty, name)
             || !is_function && matches!(innermost(&value.ty), Ty::Node(_))
@@ -106,6 +113,11 @@ impl Inference<'_> {
             self.out.suggest(mistake, name, || known);
             self.skip(arguments)
         }
+    }
+
+    fn has_attribute(&self, receiver: &Ty, name: &Word) -> bool {
+        let Ty::Node(symbols) = innermost(receiver) else { return false };
+        symbols.iter().all(|it| self.declarations.attribute(*it, name.text()).is_some())
     }
 
     fn has_parameterized(&self, receiver: &Ty, name: &Word) -> bool {

@@ -25,7 +25,11 @@ impl Inference<'_> {
         if is_taken && self.names_a_value(qualifier.text()) {
             return None;
         }
-        self.out.refer(&qualifier, Category::Nonterminal, declarations.grammar.symbols[symbol].span);
+        self.out.refer(
+            &qualifier,
+            Category::Nonterminal,
+            declarations.grammar.symbols[symbol].span,
+        );
         if declarations.is_only_built(symbol) {
             let why = format!("cannot make a `{qualifier}`, whose productions are all `built`");
             self.out.report(catalogue::bad_arguments(name.span(), name, why));

@@ -13,7 +13,7 @@ fn page(name: &str) -> (PathBuf, String) {
 }
 
 /// The first builtin of each section of the page.
-const SECTIONS: [(Builtin, &str); 9] = [
+const SECTIONS: [(Builtin, &str); 10] = [
     (Builtin::Known, "Any value"),
     (Builtin::Pow, "Numbers"),
     (Builtin::StringLen, "Strings"),
@@ -23,6 +23,7 @@ const SECTIONS: [(Builtin, &str); 9] = [
     (Builtin::SetInsert, "Sets"),
     (Builtin::MapLen, "Maps"),
     (Builtin::TokenText, "Tokens and documents"),
+    (Builtin::NodeText, "The text"),
 ];
 
 /// `UPDATE_EXPECT=1` rewrites the tables.
@@ -50,10 +51,11 @@ fn the_diagnostics_page_lists_each_code() {
 
 #[test]
 fn the_grammars_of_the_manual_load() {
-    let text = ["notation.md", "editors.md", "../README.md"].map(|name| page(name).1).concat();
+    let text =
+        ["notation.md", "text.md", "editors.md", "../README.md"].map(|name| page(name).1).concat();
     let grammars: Vec<_> =
         text.split("```ag\n").skip(1).filter_map(|it| it.split("```").next()).collect();
-    assert_eq!(grammars.len(), 3);
+    assert_eq!(grammars.len(), 4);
     for grammar in grammars {
         assert_eq!(fixture::render(&fixture::load(grammar)), "");
     }

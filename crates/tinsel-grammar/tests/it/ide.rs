@@ -94,7 +94,9 @@ fn completion_offers_what_can_stand_at_the_cursor() {
     check("S = a:A { let k = 1; v = $0 };", expect!["k a v X Y T"]);
     check(
         "S = a:A { v = a.$0\n let k = 1; };",
-        expect!["size has_errors has_syntax_errors known otherwise path string"],
+        expect![
+            "size column comments_after comments_before end_column end_line has_errors has_syntax_errors known line otherwise path string text trivia_after trivia_before"
+        ],
     );
     check("S = a:A { a.s$0 };", expect!["size"]);
     check("S = a:A { $0 };", expect!["a v check contribute emit for forward if let tree warn"]);

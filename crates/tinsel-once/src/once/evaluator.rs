@@ -4,9 +4,10 @@ use std::cmp::Ordering;
 
 use tinsel_grammar::{AttributeId, ChildId, FunctionId, ProductionId, RuleId};
 use tinsel_rules::meaning::{
-    self, Aspect, Contribution, Element, Elements, Evaluator, Occurrence, Tree,
+    self, Aspect, Contribution, Element, Elements, Evaluator, Occurrence, TextAnswer, Tree,
 };
 use tinsel_rules::{Eval, NodeRef, Program, Report, Value};
+use tinsel_syntax::{Parse, Parser, TextRange};
 
 use super::State;
 use super::memo::Kind;
@@ -107,6 +108,20 @@ impl<'a> Tree<'a> for State<'a> {
     #[inline]
     fn is_damaged(&mut self, node: NodeId) -> bool {
         self.tree.is_damaged(node)
+    }
+
+    fn read_text(
+        &mut self,
+        node: NodeId,
+        token: Option<(ChildId, usize)>,
+        read: impl FnOnce(&Parser, &Parse, TextRange) -> TextAnswer,
+    ) -> Value {
+        let range = match token {
+            Some((child, index)) => self.tree.token_range(node, child, index),
+            None => self.tree.range(node),
+        };
+        let (parser, parse) = self.tree.parse(self.tree.source(node));
+        read(parser, parse, range).value
     }
 
     fn path(&mut self, node: NodeId) -> String {

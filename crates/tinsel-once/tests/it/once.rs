@@ -21,7 +21,7 @@ const MINIPASCAL_EDITOR: &str =
     include_str!("../../../../test-data/languages/minipascal/editor.ag");
 
 struct Language {
-    parser: Parser,
+    parser: Arc<Parser>,
     program: Arc<Program>,
     tables: Arc<Tables>,
 }
@@ -42,6 +42,7 @@ impl Language {
         let loaded = tinsel_grammar::load("test.ag", text, &mut imports, &Default::default());
         let Some((grammar, parser)) = loaded.language else { panic!("{:#?}", loaded.diagnostics) };
         let may_cycle = may_cycle(&grammar);
+        let parser = Arc::new(parser);
         let program = Arc::new(Program::new(Arc::new(grammar), &may_cycle, limits));
         Language { parser, tables: Arc::new(Tables::new(program.clone(), Detail::Lean)), program }
     }

@@ -2,7 +2,7 @@
 
 use tinsel_grammar::{AttributeId, ChildId, FunctionId, RuleId};
 
-use super::{Aspect, Contribution, Tree, list};
+use super::{Aspect, Contribution, TextQuestion, Tree, ask_text, list};
 use crate::{Eval, Fold, Report, Value};
 
 /// Something that has a value at a node.
@@ -70,6 +70,11 @@ pub trait Evaluator<'p>: Tree<'p> + Sized {
     #[inline]
     fn fold(&mut self, node: Self::Node, child: ChildId, of: AttributeId, fold: Fold) -> Eval {
         Ok(fold.of_list(&self.list(node, child, Aspect::Attribute(of, &[]))?))
+    }
+
+    /// A fact about the text. An incremental evaluator depends on the answer alone.
+    fn ask_text(&mut self, node: Self::Node, question: TextQuestion) -> Eval {
+        Ok(ask_text(self, node, question))
     }
 
     /// Whether the running rule's result will be thrown away, because an iteration has yet to start

@@ -5,7 +5,7 @@ use std::cmp::Ordering;
 use tinsel_grammar::{AttributeId, Cardinality, ChildId, FunctionId, ProductionId, RuleId};
 
 use super::children::{is_guessed, shaped, single};
-use super::{Aspect, Contribution, Evaluator, Occurrence, chain_end, only_node};
+use super::{Aspect, Contribution, Evaluator, Occurrence, TextQuestion, chain_end, only_node};
 use crate::host::Host;
 use crate::{Completion, Eval, Fold, NodeRef, Report, Source, Value};
 
@@ -153,6 +153,11 @@ impl<'p, Node: Copy, E: Evaluator<'p, Node = Node>> Host for Running<'_, E, Node
 
     fn copy(&mut self, node: NodeRef) -> Eval {
         self.evaluator.node(node).map_or(Ok(Value::Unknown), |node| self.evaluator.copy(node))
+    }
+
+    fn ask_text(&mut self, node: NodeRef, question: TextQuestion) -> Eval {
+        let Some(node) = self.evaluator.node(node) else { return Ok(Value::Unknown) };
+        self.evaluator.ask_text(node, question)
     }
 
     fn path(&mut self, node: NodeRef) -> Option<String> {

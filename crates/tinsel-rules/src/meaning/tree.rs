@@ -4,7 +4,9 @@ use std::cmp::Ordering;
 
 use smallvec::SmallVec;
 use tinsel_grammar::{AttributeId, ChildId, Production, ProductionId};
+use tinsel_syntax::{Parse, Parser, TextRange};
 
+use super::TextAnswer;
 use crate::{NodeRef, Program, Value};
 
 /// One thing that a child of a production matched.
@@ -88,6 +90,14 @@ pub trait Tree<'p> {
     /// must keep the range of this one, at which a diagnostic may point.
     #[inline]
     fn keep_token(&mut self, _: Self::Node, _: ChildId, _index: usize, _: Self::Token) {}
+    /// Calls `read` with the document and the range of a node, or of the `index`-th token of one of its
+    /// children. For a built node they are those at which a diagnostic would point.
+    fn read_text(
+        &mut self,
+        node: Self::Node,
+        token: Option<(ChildId, usize)>,
+        read: impl FnOnce(&Parser, &Parse, TextRange) -> TextAnswer,
+    ) -> Value;
     /// Whether there is a syntax error in the node's text.
     fn is_damaged(&mut self, node: Self::Node) -> bool;
 

@@ -9,9 +9,10 @@ use tinsel_grammar::{
     AttributeId, AttributeKind, Cardinality, ChildId, FunctionId, ProductionId, RuleId,
 };
 use tinsel_rules::meaning::{
-    Contribution, Element, Elements, Equation, Evaluator, Tree, chain_end,
+    Contribution, Element, Elements, Equation, Evaluator, TextAnswer, Tree, chain_end,
 };
 use tinsel_rules::{Attributed, Eval, NodeRef, Problem, Program, Report, Value, with_stack};
+use tinsel_syntax::{Parse, Parser, TextRange};
 
 use super::record::Node;
 use super::stacks::{Cell, Stacks};
@@ -197,6 +198,15 @@ impl<'a> Tree<'a> for Stacks<'a> {
     }
 
     fn document_at(&mut self, _: &str) -> Option<Visible> {
+        unreachable!("{NO_TREE}")
+    }
+
+    fn read_text(
+        &mut self,
+        _: Visible,
+        _: Option<(ChildId, usize)>,
+        _: impl FnOnce(&Parser, &Parse, TextRange) -> TextAnswer,
+    ) -> Value {
         unreachable!("{NO_TREE}")
     }
 

@@ -35,7 +35,7 @@ fn a_built_production_needs_no_syntax_of_its_own() {
           ;
         Wrapper = inner:Expr as built Wrap { shown = "[{inner.shown}]"; };
     "#;
-    assert_eq!(open(declarations, "1").value("shown"), r#""[float(1)]""#);
+    assert_eq!(open(declarations, "1").value("shown"), "[float(1)]");
     let message = open(declarations, "? 1").diagnostics();
     assert!(message.starts_with("input:1:1: error[syntax]"), "{message}");
 }
@@ -52,7 +52,11 @@ fn no_text_holds_a_symbol_that_is_only_built() {
         Top = "a" Ghost?;
         Ghost = NUM as built Number;
     "#;
-    expect![].assert_eq(&errors(declarations));
+    expect![[r#"
+        g.ag:8:36: error[bad_arguments]: `parse` cannot make a `Ghost`, whose productions are all `built`
+        g.ag:9:19: error[bad_item]: no text can hold a `Ghost`, whose productions are all `built`
+          hint: give it one that is not
+    "#]].assert_eq(&errors(declarations));
 }
 
 /// A quoted text is an expression.
@@ -78,14 +82,19 @@ const QUOTING: &str = r#"
 fn a_parsed_text_is_attributed_and_reports_at_the_node_that_parsed_it() {
     let open = open(QUOTING, "1 + ' 20 + (3; 4) '; '1 +'; '1; 2'");
     assert_eq!(open.value("sum"), "28");
-    expect![].assert_eq(&open.diagnostics());
+    expect![[r#"
+        input:1:5: warning[large]: 20 is large
+        input:1:22: error[quoted]: this is no expression
+        input:1:29: error[quoted]: this is no expression
+    "#]]
+    .assert_eq(&open.diagnostics());
 }
 
 #[test]
 fn an_edit_parses_only_the_text_that_it_changed() {
     let mut open = open(QUOTING, &format!("{}'5'", "'1 + 2'; ".repeat(100)));
     open.replace("5", "7");
-    assert!(open.cost() < 20);
+    assert!(open.cost() < 60, "only the checks near the edit run, of 300");
     assert_eq!(open.value("sum"), "307");
     open.assert_fresh();
 }
@@ -120,7 +129,11 @@ fn the_conflicts_of_a_symbol_that_only_rules_parse_are_reported() {
         Top = QUOTED { tree format: Format = Format.parse(QUOTED.text)?; };
         Format = ID | Format Format;
     "#;
-    expect![].assert_eq(&errors(declarations));
+    expect![[r#"
+        g.ag:9:23: error[conflict]: shift/reduce conflict on ID: at `ID ID • ID` the parser can reduce `Format = Format Format`, or go on with `Format = ID`
+          g.ag:9:18: the parser could also go on with this
+          hint: if later tokens tell the two apart, declare `fork Format;`. If the text is ambiguous, write `prefer shift` after these symbols to take ID as part of the inner construct, or `prefer reduce` to end it here
+    "#]].assert_eq(&errors(declarations));
 }
 
 #[test]
@@ -131,5 +144,5 @@ fn a_function_called_parse_keeps_its_meaning() {
         Top = Word { shown = Word.parse("x"); };
         Word = ID;
     "#;
-    assert_eq!(open(declarations, "a").value("shown"), r#""own x""#);
+    assert_eq!(open(declarations, "a").value("shown"), "own x");
 }

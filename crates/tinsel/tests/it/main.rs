@@ -16,6 +16,7 @@ mod look_alikes;
 mod rules;
 mod support;
 mod syntax_tree;
+mod text;
 mod theory;
 mod unfinished;
 mod workspaces;

@@ -8,6 +8,13 @@ pub(crate) fn test_data(path: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("../../test-data").join(path)
 }
 
+/// The range in `TINSEL_SEEDS`, or else the usual one.
+pub(crate) fn seeds(usual: std::ops::Range<u64>) -> std::ops::Range<u64> {
+    let Ok(seeds) = std::env::var("TINSEL_SEEDS") else { return usual };
+    let (first, end) = seeds.split_once("..").unwrap();
+    first.parse().unwrap()..end.parse().unwrap()
+}
+
 /// A grammar of `test-data/languages` by its name, or any other by its path there.
 pub(crate) fn language(name: &str) -> Language {
     let path = if name.contains('/') {

@@ -104,10 +104,8 @@ fn narrowest(analysis: &Analysis) -> String {
 
 #[test]
 fn classes_nest_witnesses_cycle_and_strategies_agree() {
-    let seeds = std::env::var("TINSEL_SEEDS").unwrap_or("0..120".to_owned());
-    let (first, end) = seeds.split_once("..").unwrap();
     let mut census: BTreeMap<String, Vec<u64>> = BTreeMap::new();
-    for seed in (first.parse().unwrap()..end.parse().unwrap()).chain(RARE_SEEDS) {
+    for seed in crate::support::seeds(0..120).chain(RARE_SEEDS) {
         let mut rng = Rng::with_seed(seed);
         let grammar = Grammar::new(&mut rng);
         // Some have a conflict, or a cycle within one production.

@@ -159,6 +159,8 @@ builtins! {
     EndColumn "end_column(Place): Int" "The column just after its end.",
     TriviaBefore "trivia_before(Place): String" "All that is skipped between the token before and it.",
     TriviaAfter "trivia_after(Place): String" "All that is skipped between it and the next token.",
+    CommentsBefore "comments_before(Place): List<String>" "The [comments](text.md#comments) directly above or before it.",
+    CommentsAfter "comments_after(Place): List<String>" "The comments after it on its last line.",
 }
 
 impl Builtin {

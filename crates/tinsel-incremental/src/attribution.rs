@@ -130,7 +130,16 @@ impl Attribution {
             }
         }
         let layers = grammar.rules.iter().map(|rule| layers(grammar, rule)).collect();
-        Attribution { compiled, activity, directory, parses, scopes, layers, forwards, forced_from_above }
+        Attribution {
+            compiled,
+            activity,
+            directory,
+            parses,
+            scopes,
+            layers,
+            forwards,
+            forced_from_above,
+        }
     }
 
     /// The language of a node in a store that holds only grammars' documents.

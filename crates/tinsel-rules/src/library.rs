@@ -152,6 +152,12 @@ pub(crate) fn meaning(builtin: Builtin) -> Meaning {
             Strict(|machine, [it, ..]| ask(machine, it, TextFact::Trivia(End::Start)))
         }
         B::TriviaAfter => Strict(|machine, [it, ..]| ask(machine, it, TextFact::Trivia(End::End))),
+        B::CommentsBefore => {
+            Strict(|machine, [it, ..]| ask(machine, it, TextFact::Comments(End::Start)))
+        }
+        B::CommentsAfter => {
+            Strict(|machine, [it, ..]| ask(machine, it, TextFact::Comments(End::End)))
+        }
         B::Path => Strict(|machine, [node, ..]| match node {
             Value::Node(node) => {
                 Ok(machine.host()?.path(*node).map_or(Value::Unknown, |path| Value::string(&path)))

@@ -6,7 +6,7 @@
 //! read it, while one inserted below asks again and runs nothing.
 
 use tinsel_grammar::ChildId;
-use tinsel_syntax::{Parse, Parser, TextRange, TextSize, Unit};
+use tinsel_syntax::{Parse, Parser, TextRange, TextSize, Trivia, Unit};
 
 use super::Tree;
 use crate::Value;
@@ -18,6 +18,7 @@ pub enum TextFact {
     Line(End),
     Column(End),
     Trivia(End),
+    Comments(End),
 }
 
 /// Of a node or a token.
@@ -73,13 +74,17 @@ impl TextFact {
                 let range = trivia(end).range;
                 (string(range), range)
             }
+            TextFact::Comments(end) => {
+                let Trivia { range, comments } = trivia(end);
+                (Value::list(comments.into_iter().map(string)), range)
+            }
         };
         TextAnswer { value, basis: range.cover(beyond) }
     }
 }
 
 impl TextQuestion {
-    const FACTS: [TextFact; 7] = [
+    const FACTS: [TextFact; 9] = [
         TextFact::Text,
         TextFact::Line(End::Start),
         TextFact::Line(End::End),
@@ -87,6 +92,8 @@ impl TextQuestion {
         TextFact::Column(End::End),
         TextFact::Trivia(End::Start),
         TextFact::Trivia(End::End),
+        TextFact::Comments(End::Start),
+        TextFact::Comments(End::End),
     ];
 
     /// The question as the argument of an occurrence.

@@ -79,6 +79,24 @@ fn trivia_reaches_to_the_next_token() {
 }
 
 #[test]
+fn comments_belong_to_the_node_next_to_them() {
+    let shown = "(self.comments_before(), self.comments_after())";
+    let text = "# 1\n\n# 2\n<3\n4> let a; # 5\nlet b;";
+    check(shown, text, &[r##"(["# 2", "<3\n4>"], ["# 5"])"##, "([], [])"]);
+}
+
+#[test]
+fn a_comment_runs_only_the_rule_that_read_it() {
+    let edits = [
+        ("of 50", "of it"),
+        ("a50 ;", "a50 b;"),
+        ("# of 7\n", "\n# of 7\n"),
+        ("# of 8\n", "# of 8\n\n"),
+    ];
+    assert_eq!(costs("self.comments_before()", edits), [1, 0, 0, 1]);
+}
+
+#[test]
 fn text_runs_again_only_where_it_changed() {
     assert_eq!(
         costs("self.text()", [("a50 ;", "a50  ;"), ("of 50", "of it"), ("let a9 ", "\nlet a9 ")]),
@@ -103,7 +121,7 @@ fn a_column_runs_again_only_on_its_line() {
 fn random_edits_leave_no_answer_stale() {
     let language = language(
         "(self.text(), self.line(), self.column(), self.end_line(), self.end_column(), \
-         self.trivia_before(), self.trivia_after())",
+         self.trivia_before(), self.trivia_after(), self.comments_before(), self.comments_after())",
     );
     let pieces = ["", " ", "\n", "\r\n", "#", "<", ">", "<a>", "{", "}", ";", "let b;", "é"];
     for seed in crate::support::seeds(0..3) {

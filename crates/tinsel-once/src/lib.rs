@@ -10,3 +10,6 @@ pub use once::{Computed, Externs, Once};
 pub use tables::Tables;
 pub use trace::{Trace, Tracer, show};
 pub use tree::{Detail, Tree};
+
+/// In bytes, on most processors. Only speed depends on it.
+const CACHE_LINE: usize = 64;

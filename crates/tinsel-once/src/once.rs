@@ -4,11 +4,13 @@
 //! - [`memo`] keeps each task's outcome, most of them in slots beside their node.
 //! - [`demand`] runs tasks, to any depth, and iterates those that are circular.
 //! - [`evaluator`] answers a running rule, [`collections`] gathers, and [`problems`] walks a document.
+//! - [`parallel`] shares the documents out among threads.
 
 mod collections;
 mod demand;
 mod evaluator;
 mod memo;
+mod parallel;
 mod probe;
 mod problems;
 mod resolve;
@@ -28,13 +30,14 @@ use tinsel_syntax::TextRange;
 
 use self::collections::Contributors;
 use self::memo::{Memo, Task};
+use self::parallel::Sharing;
 use self::problems::Batches;
 use crate::Tables;
 use crate::routes::Routes;
 use crate::tree::{self, NodeId, Tree};
 
 /// Answers the calls of `extern fn`s. An error is the calling rule's failure.
-pub type Externs<'a> = &'a dyn Fn(FunctionId, &[Value]) -> Result<Value, String>;
+pub type Externs<'a> = &'a (dyn Fn(FunctionId, &[Value]) -> Result<Value, String> + Sync);
 
 /// A rule that ran to a value. Constants and copies never run.
 pub struct Computed<'a> {
@@ -52,6 +55,7 @@ type Observer<'a> = Box<dyn FnMut(Computed) + 'a>;
 pub struct Once<'a>(RefCell<State<'a>>);
 
 struct State<'a> {
+    tables: &'a Tables,
     program: &'a Program,
     grammar: &'a Grammar,
     routes: &'a Routes,
@@ -75,6 +79,7 @@ struct State<'a> {
     /// What the contribution rules that have ended gave. Their values are ranges of this.
     given: Vec<Contribution>,
     batches: Batches,
+    sharing: Sharing,
     /// The conditions that [`Once::run`] ran, with what they gave.
     checked: FxHashMap<(NodeId, RuleId), Vec<Problem>>,
     /// The paths at which a rule has found no document.
@@ -113,7 +118,9 @@ impl<'a> Once<'a> {
             memo: Memo::new(&tree),
             routes: &tables.routes,
             tree,
+            tables,
             batches: Batches::default(),
+            sharing: Sharing::default(),
             given: Vec::new(),
             externs: None,
             observer: None,
@@ -136,6 +143,13 @@ impl<'a> Once<'a> {
     /// Without this, each call of an `extern fn` fails.
     pub fn with_externs(mut self, externs: Externs<'a>) -> Once<'a> {
         self.0.get_mut().externs = Some(externs);
+        self
+    }
+
+    /// Lets the first call of `probe` or `problems` find the problems of all members, on this many
+    /// threads.
+    pub fn with_threads(mut self, threads: usize) -> Once<'a> {
+        self.0.get_mut().sharing = Sharing::among(threads);
         self
     }
 
@@ -173,7 +187,10 @@ impl<'a> Once<'a> {
 
 impl Attributed for Once<'_> {
     fn probe(&self) {
-        self.0.borrow_mut().probe();
+        let state = &mut *self.0.borrow_mut();
+        if !state.probe_in_parallel() {
+            Vec::from_iter(state.tree.all_roots()).into_iter().for_each(|root| state.probe(root));
+        }
     }
 
     fn take_missing(&self) -> Vec<String> {
@@ -233,6 +250,7 @@ impl Attributed for Once<'_> {
     }
 
     fn problems(&self, root: NodeRef) -> Vec<Problem> {
-        self.0.borrow_mut().problems(root.into())
+        let state = &mut *self.0.borrow_mut();
+        state.problems_in_parallel(root.into()).unwrap_or_else(|| state.problems(root.into()))
     }
 }

@@ -1,23 +1,27 @@
 //! All that the evaluator works out from a grammar alone.
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use tinsel_rules::Program;
+use tinsel_syntax::bnf;
+use typed_index_collections::TiVec;
 
 use crate::Detail;
 use crate::routes::Routes;
-use crate::tree::Children;
+use crate::tree::{Children, Plain};
 
 /// For a large grammar these take longer to make than a file takes to check, so trees share them.
 pub struct Tables {
     pub(crate) program: Arc<Program>,
     pub(crate) children: Children,
     pub(crate) routes: Routes,
+    /// For each of the parser's rules. The first parse makes it.
+    pub(crate) plain: OnceLock<TiVec<bnf::RuleId, Option<Plain>>>,
 }
 
 impl Tables {
     pub fn new(program: Arc<Program>, detail: Detail) -> Tables {
         let (children, routes) = (Children::new(&program, detail), Routes::new(&program, detail));
-        Tables { program, children, routes }
+        Tables { program, children, routes, plain: OnceLock::new() }
     }
 }

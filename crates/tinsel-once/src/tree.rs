@@ -4,6 +4,7 @@
 //! subtree is a range of ids. A node's parts lie together in a second array. The trees that rules
 //! build are added to the end of both.
 
+mod batch;
 mod children;
 mod graft;
 mod order;
@@ -24,6 +25,7 @@ pub use self::children::Detail;
 use self::graft::Built;
 use self::part::Packed;
 pub(crate) use self::part::Part;
+pub(crate) use self::read::Plain;
 use crate::Tables;
 use crate::routes::Site;
 
@@ -78,7 +80,7 @@ struct Document {
     path: String,
     /// The normal form of the path, which is what rules see.
     key: String,
-    text: Arc<str>,
+    text: Arc<String>,
     root: NodeId,
     errors: Vec<SyntaxError>,
     parser: Arc<Parser>,
@@ -125,7 +127,12 @@ impl Tree {
     }
 
     /// Parses a document, and gives its root. Only a text with a syntax error gets a green tree.
-    pub fn add(&mut self, parser: &Arc<Parser>, path: &str, text: impl Into<Arc<str>>) -> NodeRef {
+    pub fn add(
+        &mut self,
+        parser: &Arc<Parser>,
+        path: &str,
+        text: impl Into<Arc<String>>,
+    ) -> NodeRef {
         let text = text.into();
         match self.read_text(parser, &text) {
             Some(root) => self.add_document(parser, path, text, root, Vec::new()),
@@ -144,12 +151,12 @@ impl Tree {
         &mut self,
         parser: &Arc<Parser>,
         path: &str,
-        text: Arc<str>,
+        text: Arc<String>,
         root: NodeId,
         errors: Vec<SyntaxError>,
     ) -> NodeRef {
         self.lay_out(self.nodes[root].first);
-        self.first_documents.resize(self.nodes.len().div_ceil(BLOCK), self.documents.len() as u32);
+        self.index_blocks(root);
         let key = resolve_path("", path);
         self.roots.insert(key.clone(), root);
         self.documents.push(Document {
@@ -162,6 +169,11 @@ impl Tree {
             parse: OnceLock::new(),
         });
         root.into()
+    }
+
+    /// Enters the document that is about to be added, and ends at `root`, in `first_documents`.
+    fn index_blocks(&mut self, root: NodeId) {
+        self.first_documents.resize(usize::from(root) / BLOCK + 1, self.documents.len() as u32);
     }
 
     /// Gives the nodes from `first` on, which make a whole tree, their rows and their heirs.
@@ -234,6 +246,24 @@ impl Tree {
 
     pub(crate) fn root(&self, node: NodeId) -> NodeId {
         self.document(node).root
+    }
+
+    /// The roots of all documents, libraries too, in the order in which they were added.
+    pub(crate) fn all_roots(&self) -> impl Iterator<Item = NodeId> {
+        self.documents.iter().map(|document| document.root)
+    }
+
+    /// The nodes of a subtree, without those of its built children.
+    pub(crate) fn subtree(&self, top: NodeId) -> impl Iterator<Item = NodeId> + use<> {
+        (self.nodes[top].first.0..=top.0).map(NodeId)
+    }
+
+    /// Reads the parts of these nodes from first to last, which brings them into the cache faster
+    /// than the rules that read them in no order would.
+    pub(crate) fn prefetch(&self, first: NodeId, last: NodeId) {
+        let parts = &self.parts[self.part_range(first).start..self.part_range(last).end];
+        let lines = parts.iter().step_by(crate::CACHE_LINE / size_of::<Packed>());
+        std::hint::black_box(lines.fold(0, |sum, part| sum ^ part.child().0));
     }
 
     /// By path.

@@ -39,6 +39,8 @@ pub(crate) trait Host {
     fn read_local(&mut self, rule: RuleId) -> Eval;
     /// The [`Value::field`] of a local.
     fn read_field(&mut self, rule: RuleId, index: usize) -> Eval;
+    /// [`Value::equals`] of a local and another value.
+    fn local_equals(&mut self, rule: RuleId, other: &Value) -> Eval;
     /// Of a parsed child that occurs once.
     fn read_only_child(&mut self, child: ChildId, attribute: AttributeId) -> Eval;
     /// Of a token child that occurs once.

@@ -1,5 +1,7 @@
 //! The paths by which documents name each other.
 
+use smallvec::SmallVec;
+
 /// The path of the document that the one at `from` calls `path`. This looks at the text alone, and
 /// gives each spelling of a path the same result: `/` as the separator, no `.`, and `..` only at
 /// the start. `resolve_path("", path)` is thus the normal form of `path`.
@@ -10,7 +12,7 @@ pub fn resolve_path(from: &str, path: &str) -> String {
         _ => "",
     };
     let absolute = folder.starts_with(SEPARATORS) || path.starts_with(SEPARATORS);
-    let mut segments = Vec::new();
+    let mut segments = SmallVec::<[&str; 16]>::new();
     for segment in folder.split(SEPARATORS).chain(path.split(SEPARATORS)) {
         match segment {
             "" | "." => {}
@@ -19,7 +21,10 @@ pub fn resolve_path(from: &str, path: &str) -> String {
             _ => segments.push(segment),
         }
     }
-    format!("{}{}", if absolute { "/" } else { "" }, segments.join("/"))
+    if absolute {
+        segments.insert(0, "");
+    }
+    if segments[..] == [""] { "/".to_owned() } else { segments.join("/") }
 }
 
 /// Where `document(path)` looks, in order: beside the document at `from`, then under each root.

@@ -24,6 +24,15 @@ impl Read {
             Read::Own(attribute) => host.read_own(attribute),
         }
     }
+
+    /// [`Value::equals`] of what is read and a constant.
+    #[inline(always)]
+    pub(crate) fn equals(self, host: &mut (impl Host + ?Sized), constant: &Value) -> Eval {
+        match self {
+            Read::Local(rule) => host.local_equals(rule, constant),
+            _ => Ok(self.get(host)?.equals(constant)),
+        }
+    }
 }
 
 /// The condition of a check that compares a read with a constant. Nearly all checks pass, and then
@@ -38,6 +47,6 @@ pub(crate) struct Guard {
 impl Guard {
     #[inline(always)]
     pub(crate) fn passes(&self, host: &mut impl Host) -> Eval<bool> {
-        Ok(self.read.get(host)?.equals(&self.constant).as_bool() != Some(self.failing))
+        Ok(self.read.equals(host, &self.constant)?.as_bool() != Some(self.failing))
     }
 }

@@ -113,7 +113,8 @@ impl Input {
     }
 }
 
-type CallExtern = dyn Fn(FunctionId, &[tinsel_rules::Value]) -> Result<tinsel_rules::Value, String>;
+type CallExtern =
+    dyn Fn(FunctionId, &[tinsel_rules::Value]) -> Result<tinsel_rules::Value, String> + Sync;
 type Lent<'a> = Box<dyn Attributed + 'a>;
 
 /// What an evaluator borrows.
@@ -146,21 +147,23 @@ impl Batch {
         strategy: Strategy,
         sources: Vec<Source>,
         libraries: &Libraries,
-        detail: Detail,
+        (detail, threads): (Detail, usize),
         start: impl FnOnce(&Once<'_>, &[Input]),
     ) -> Batch {
         let compiled = language.compiled();
         let mut tree = tinsel_once::Tree::new(Arc::clone(language.tables(detail)));
         let members = sources.len();
-        let inputs = sources.into_iter().chain(libraries.sources.iter().cloned()).map(|source| {
-            let root = tree.add(&compiled.parser, source.path(), source.text());
-            Input::new(source, tree.errors(root).to_vec(), root)
-        });
-        let inputs: Vec<_> = inputs.collect();
+        let sources = Vec::from_iter(sources.into_iter().chain(libraries.sources.iter().cloned()));
+        let texts = Vec::from_iter(sources.iter().map(|it| (it.path(), it.shared_text())));
+        let roots = tree.add_all(&compiled.parser, &texts, threads);
+        let input = |(source, root)| Input::new(source, tree.errors(root).to_vec(), root);
+        let inputs = Vec::from_iter(sources.into_iter().zip(roots).map(input));
         inputs[members..].iter().for_each(|library| tree.set_library(library.root));
         libraries.links.iter().for_each(|(path, target)| tree.link(path, target));
         let evaluator = Evaluator::new(Owner::new(language), |owner| {
-            let once = Once::new(owner.language.tables(detail), tree).with_externs(&*owner.externs);
+            let once = Once::new(owner.language.tables(detail), tree)
+                .with_externs(&*owner.externs)
+                .with_threads(threads);
             start(&once, &inputs[..members]);
             Box::new(once)
         });
@@ -180,7 +183,14 @@ impl Batch {
         let input = tinsel_textbook::Input { path, text, externs };
         let Some(outcome) = online.run(&compiled.program, &compiled.parser, input, trace) else {
             let none = &Libraries::default();
-            return Batch::on_tree(language, strategy, vec![source], none, Detail::Full, |_, _| {});
+            return Batch::on_tree(
+                language,
+                strategy,
+                vec![source],
+                none,
+                (Detail::Full, 1),
+                |_, _| {},
+            );
         };
         let input = Input::new(source, Vec::new(), outcome.root());
         Batch {
@@ -228,18 +238,29 @@ impl Language {
     /// # Ok::<(), tinsel::Error>(())
     /// ```
     pub fn check(&self, sources: impl IntoIterator<Item = Source>) -> Vec<Diagnostic> {
-        self.lean(sources.into_iter().collect(), &Libraries::default()).diagnostics()
+        self.lean(sources.into_iter().collect(), &Libraries::default(), 1).diagnostics()
     }
 
     /// Not part of the API. [`Language::check`] for a process that is about to end: it frees nothing.
     #[doc(hidden)]
     pub fn check_and_leak(&self, sources: Vec<Source>) -> Vec<Diagnostic> {
-        std::mem::ManuallyDrop::new(self.lean(sources, &Libraries::default())).diagnostics()
+        std::mem::ManuallyDrop::new(self.lean(sources, &Libraries::default(), 1)).diagnostics()
     }
 
-    pub(crate) fn lean(&self, sources: Vec<Source>, libraries: &Libraries) -> Evaluation {
-        let batch =
-            Batch::on_tree(self, Strategy::Once, sources, libraries, Detail::Lean, |_, _| {});
+    pub(crate) fn lean(
+        &self,
+        sources: Vec<Source>,
+        libraries: &Libraries,
+        threads: usize,
+    ) -> Evaluation {
+        let batch = Batch::on_tree(
+            self,
+            Strategy::Once,
+            sources,
+            libraries,
+            (Detail::Lean, threads),
+            |_, _| {},
+        );
         Evaluation::new(Kind::Batches(vec![batch]))
     }
 
@@ -267,8 +288,13 @@ impl Language {
             let batch = |it| Batch::while_parsing(self, strategy, online, it, trace.as_deref_mut());
             return Ok(Evaluation::new(Kind::Batches(sources.into_iter().map(batch).collect())));
         }
-        let batch =
-            Batch::on_tree(self, strategy, sources, libraries, Detail::Full, |once, inputs| {
+        let batch = Batch::on_tree(
+            self,
+            strategy,
+            sources,
+            libraries,
+            (Detail::Full, 1),
+            |once, inputs| {
                 for &Input { root, .. } in inputs {
                     match (plan, trace.as_deref_mut()) {
                         (Plan::OnTree(schedule), trace) => schedule.run(once, root, trace),
@@ -278,7 +304,8 @@ impl Language {
                         (_, None) => {}
                     }
                 }
-            });
+            },
+        );
         Ok(Evaluation::new(Kind::Batches(vec![batch])))
     }
 

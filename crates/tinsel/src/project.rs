@@ -79,6 +79,7 @@ pub struct Options {
     /// An earlier one overrules a later.
     configs: Vec<Config>,
     most_entries: usize,
+    threads: usize,
 }
 
 impl Default for Options {
@@ -91,6 +92,7 @@ impl Default for Options {
             encoding: None,
             configs: Vec::new(),
             most_entries: usize::MAX,
+            threads: 1,
         }
     }
 }
@@ -135,6 +137,13 @@ impl Options {
     /// Stops the search of folders, with a failure, after so many files and folders of any kind.
     pub fn most_entries(mut self, count: usize) -> Options {
         self.most_entries = count;
+        self
+    }
+
+    /// Lets [`Project::check`] use up to this many threads, in place of only the caller's. The
+    /// diagnostics are the same, but an `extern fn` may be called on any of them, and once on each.
+    pub fn threads(mut self, count: std::num::NonZeroUsize) -> Options {
+        self.threads = count.get();
         self
     }
 

@@ -18,7 +18,8 @@ pub struct Source {
 }
 
 struct Content {
-    text: String,
+    /// The one-shot evaluator shares it.
+    text: Arc<String>,
     /// The first character that could not be read for sure, and what was made of it.
     doubt: Option<(usize, String)>,
     /// Whether the file was too large to read. The text is then empty, and `doubt` says why.
@@ -38,7 +39,12 @@ impl Source {
     fn with_doubt(path: &str, text: String, doubt: Option<(usize, String)>) -> Source {
         Source {
             path: path.into(),
-            content: Arc::new(Content { text, doubt, is_refused: false, lines: OnceLock::new() }),
+            content: Arc::new(Content {
+                text: text.into(),
+                doubt,
+                is_refused: false,
+                lines: OnceLock::new(),
+            }),
         }
     }
 
@@ -46,7 +52,7 @@ impl Source {
     pub(crate) fn refused(path: &str, len: u64, limit: usize) -> Source {
         let doubt = Some((0, format!("the text has {len} bytes, and the limit is {limit}")));
         let content =
-            Content { text: String::new(), doubt, is_refused: true, lines: OnceLock::new() };
+            Content { text: Arc::default(), doubt, is_refused: true, lines: OnceLock::new() };
         Source { path: path.into(), content: Arc::new(content) }
     }
 
@@ -118,6 +124,10 @@ impl Source {
     /// As it was given.
     pub fn path(&self) -> &str {
         &self.path
+    }
+
+    pub(crate) fn shared_text(&self) -> Arc<String> {
+        Arc::clone(&self.content.text)
     }
 
     /// The decoded text.

@@ -125,7 +125,8 @@ impl Check {
     /// One for each project file above the inputs.
     fn projects(&self) -> Vec<Options> {
         let files = self.inputs.iter().filter(|it| it.as_os_str() != STDIN);
-        let options = self.project.options(&self.grammar.encoding);
+        let options =
+            self.project.options(&self.grammar.encoding).threads(parallel::jobs(self.jobs));
         let options = if files.clone().next().is_none() { options.near(".") } else { options };
         files.fold(options, Options::input).split(Disk)
     }
@@ -155,12 +156,13 @@ impl Check {
     /// Checks inputs in one evaluation.
     fn check(&self, project: &Project, inputs: &[Input], is_only: bool) -> Findings {
         let mut failures = Vec::new();
-        let read = inputs.iter().map(|input| match input {
+        let read = parallel::map_quietly(inputs, self.jobs, |input| match input {
             Input::File(name) => Ok(project.read(name)?),
             Input::Stdin => self.grammar.encoding.read(STDIN.as_ref()),
             Input::Text(text) => args::inline(text),
         });
         let sources: Vec<Source> = read
+            .into_iter()
             .filter_map(|source| source.map_err(|error| failures.push(Failure::new(error))).ok())
             .collect();
         let evaluation = match self.strategy {

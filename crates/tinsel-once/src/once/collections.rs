@@ -77,6 +77,9 @@ impl State<'_> {
             let tops = read_all(self, builders, |this, (node, rule)| this.rule(node, rule))?;
             subtrees = tops.iter().filter_map(Value::as_node).map(NodeId::from).collect();
         }
+        if sources.is_empty() {
+            return Ok(Value::None);
+        }
         sources.sort_by(|a, b| self.tree.compare(a.0, b.0));
         let values = read_all(self, sources, |this, (node, rule)| this.rule(node, rule))?;
         // A target outside the subtree has another scope. Built ones are not worth telling apart.

@@ -318,7 +318,7 @@ impl<'a> State<'a> {
     }
 
     #[cold]
-    fn fail(&mut self, node: NodeId, rule: RuleId, failure: Failure) {
+    pub(super) fn fail(&mut self, node: NodeId, rule: RuleId, failure: Failure) {
         self.frame.fault.fail(|| Arc::new(failure.at(node.into(), rule)));
     }
 }

@@ -180,10 +180,15 @@ impl<'a> Evaluator<'a> for State<'a> {
     }
 
     #[inline(always)]
-    fn field(&mut self, node: NodeId, rule: RuleId, index: usize) -> Eval {
+    fn with_local<T>(
+        &mut self,
+        node: NodeId,
+        rule: RuleId,
+        read: impl FnOnce(&Value) -> T,
+    ) -> Eval<T> {
         match self.peek_rule(node, rule) {
-            Some(record) => Ok(record.field(index)),
-            None => Ok(self.rule(node, rule)?.field(index)),
+            Some(value) => Ok(read(value)),
+            None => Ok(read(&self.rule(node, rule)?)),
         }
     }
 

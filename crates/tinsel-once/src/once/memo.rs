@@ -122,6 +122,13 @@ impl Memo {
         self.cells.resize_with(tree.cells as usize, || Cell::Empty);
     }
 
+    /// As [`Tree::prefetch`] does for parts.
+    pub(super) fn prefetch(&self, cells: std::ops::Range<u32>) {
+        let lines = self.cells[cells.start as usize..cells.end as usize].iter();
+        let lines = lines.step_by(crate::CACHE_LINE / size_of::<Cell>());
+        std::hint::black_box(lines.filter(|cell| matches!(cell, Cell::Running)).count());
+    }
+
     #[inline(always)]
     pub(super) fn cell(&self, cell: u32) -> &Cell {
         match self.cells.get(cell as usize) {

@@ -5,10 +5,10 @@ use super::problems::Found;
 use crate::tree::NodeId;
 
 impl State<'_> {
-    /// Runs the rules that ask for a document by its path, at each parsed node.
-    pub(super) fn probe(&mut self) {
+    /// Runs the rules that ask for a document by its path, at each parsed node of a document.
+    pub(super) fn probe(&mut self, root: NodeId) {
         let program = self.program;
-        for node in (0..self.memo.parsed_nodes).map(NodeId::from) {
+        for node in self.tree.subtree(root) {
             let production = self.tree.node(node).production;
             for &rule in program.importing(production) {
                 if program.conditions(production).contains(&rule) {

@@ -2,8 +2,8 @@
 
 use tinsel_grammar::{ChildId, ProductionId, RuleId, Target};
 use tinsel_rules::fixpoint::{Blocked, Outcome};
-use tinsel_rules::meaning::{CycleTracer, only_node};
-use tinsel_rules::{NodeRef, Problem, Shape};
+use tinsel_rules::meaning::{CycleTracer, only_node, run_rule};
+use tinsel_rules::{Completion, Eval, NodeRef, Problem, Shape};
 use typed_index_collections::TiVec;
 
 use super::memo::{Arguments, Cell, Kind, Task};
@@ -44,7 +44,14 @@ impl State<'_> {
         while let Some(subtree) = subtrees.pop() {
             for range in self.tree.counted(subtree) {
                 for start in range.clone().step_by(BATCH) {
-                    for node in (start..range.end).take(BATCH).map(NodeId) {
+                    let (first, last) =
+                        (NodeId(start), NodeId(range.end.min(start + BATCH as u32) - 1));
+                    self.tree.prefetch(first, last);
+                    // Rows are given out from the last node to the first.
+                    self.memo.prefetch(
+                        self.tree.node(last).first_cell..self.tree.node(first).first_cell,
+                    );
+                    for node in (first.0..=last.0).map(NodeId) {
                         let production = self.tree.node(node).production;
                         let Some(group) = &mut groups[production] else { continue };
                         if group.is_empty() {
@@ -74,7 +81,7 @@ impl State<'_> {
     ) {
         let program = self.program;
         for &rule in program.conditions(production) {
-            nodes.iter().for_each(|node| self.check(*node, rule, found));
+            self.check_all(nodes, rule, found);
         }
         for &rule in program.forced(production).iter().chain(program.trees(production)) {
             nodes.iter().for_each(|node| self.force(*node, rule, found));
@@ -86,20 +93,39 @@ impl State<'_> {
     }
 
     /// Runs a condition. Nothing reads one, so it has no memo.
-    #[inline(always)]
     pub(super) fn check(&mut self, node: NodeId, rule: RuleId, found: &mut Found) {
-        if !self.checked.is_empty()
-            && let Some(problems) = self.checked.get(&(node, rule))
-        {
+        if let Some(problems) = self.checked.get(&(node, rule)) {
             return found.problems.extend_from_slice(problems);
         }
         self.frame = Frame::at(0);
         let value = self.run(node, rule, None, &[]);
-        if value.is_err() || self.frame.fault.is_some() || !self.reports.is_empty() {
-            found.problems.extend(self.reports.drain(..).map(Problem::Report));
-            let fault = self.frame.fault.take();
-            self.explain(node, rule, self.outcome((value, fault)), found);
+        self.report_on(node, rule, value, found);
+    }
+
+    /// [`State::check`] at each node, without what only traces and the static strategies need.
+    #[inline(never)]
+    fn check_all(&mut self, nodes: &[NodeId], rule: RuleId, found: &mut Found) {
+        if self.observer.is_some() || !self.checked.is_empty() {
+            return nodes.iter().for_each(|node| self.check(*node, rule, found));
         }
+        self.frame = Frame::at(0);
+        for &node in nodes {
+            let Completion { value, fault } = run_rule(self, node, rule, None, &[]);
+            if let Some(failure) = fault {
+                self.fail(node, rule, *failure);
+            }
+            if value.is_err() || self.frame.fault.is_some() || !self.reports.is_empty() {
+                self.report_on(node, rule, value, found);
+            }
+        }
+    }
+
+    /// Takes the reports and the fault of a condition that has ended.
+    #[inline(never)]
+    fn report_on(&mut self, node: NodeId, rule: RuleId, value: Eval, found: &mut Found) {
+        found.problems.extend(self.reports.drain(..).map(Problem::Report));
+        let fault = self.frame.fault.take();
+        self.explain(node, rule, self.outcome((value, fault)), found);
     }
 
     /// Evaluates a rule, for each element if it differs for them.

@@ -1,22 +1,34 @@
 //! From a text to nodes: straight from the LR parser, or by way of the green tree.
 
+use std::sync::Arc;
+
 use tinsel_grammar::{ChildId, TokenId};
 use tinsel_syntax::bnf::{Bnf, Role, Rule, RuleId};
 use tinsel_syntax::{
     self as syntax, GreenNodeData, Parse, Parser, RunContext, Sink, TextRange, TextSize,
 };
-use typed_index_collections::TiVec;
+use typed_index_collections::TiSlice;
 
 use super::{NodeId, Part, Tree};
+use crate::Tables;
+
+/// Typical code has somewhat more bytes than this for each node, and for each part.
+const BYTES_PER_NODE: usize = 4;
+const BYTES_PER_PART: usize = 2;
 
 impl Tree {
+    /// Makes room for so much text. Untouched capacity costs nothing, and growing would copy.
+    pub(super) fn reserve(&mut self, bytes: usize) {
+        self.nodes.reserve(bytes / BYTES_PER_NODE);
+        self.parts.reserve(bytes / BYTES_PER_PART);
+    }
+
     /// `None`, and no change, if the text has a syntax error.
     pub(super) fn read_text(&mut self, parser: &Parser, text: &str) -> Option<NodeId> {
         let (nodes, parts) = (self.nodes.len(), self.parts.len());
-        // Untouched capacity costs nothing, and growing would copy.
-        self.nodes.reserve(text.len() / 4);
-        self.parts.reserve(text.len() / 2);
-        let mut builder = Builder::new(self, parser.bnf());
+        self.reserve(text.len());
+        let tables = Arc::clone(&self.tables);
+        let mut builder = Builder::new(self, &tables, parser.bnf());
         if parser.run(text, &mut builder).is_ok() {
             return self.nodes.last_key();
         }
@@ -103,7 +115,7 @@ fn push_parts<'a>(
 struct Builder<'a> {
     tree: &'a mut Tree,
     bnf: &'a Bnf,
-    plain: TiVec<RuleId, Option<Plain>>,
+    plain: &'a TiSlice<RuleId, Option<Plain>>,
     stack: Vec<Entry>,
     /// How many entries each list or group on the parser's stack has.
     helpers: Vec<usize>,
@@ -113,7 +125,7 @@ struct Builder<'a> {
 
 /// A rule that makes a node, of symbols that are no lists or groups.
 #[derive(Clone, Copy)]
-struct Plain {
+pub(crate) struct Plain {
     len: u8,
     /// A bit for each symbol that the tree keeps.
     kept: u32,
@@ -134,11 +146,11 @@ enum Content {
 }
 
 impl<'a> Builder<'a> {
-    fn new(tree: &'a mut Tree, bnf: &'a Bnf) -> Builder<'a> {
+    fn new(tree: &'a mut Tree, tables: &'a Tables, bnf: &'a Bnf) -> Builder<'a> {
         let plain = |rule: &Rule| {
-            let (children, slots) = (tree.tables.children.of(rule.production), &rule.slots);
+            let (children, slots) = (tables.children.of(rule.production), &rule.slots);
             let is_plain = rule.role == Role::Production
-                && (1..=32).contains(&slots.len())
+                && (1..=u32::BITS as usize).contains(&slots.len())
                 && !slots.iter().any(|slot| bnf.is_helper(slot.symbol));
             let bits = slots.iter().rev().map(|slot| u32::from(children[slot.child].is_kept));
             is_plain.then(|| Plain {
@@ -146,7 +158,7 @@ impl<'a> Builder<'a> {
                 kept: bits.fold(0, |all, bit| all << 1 | bit),
             })
         };
-        let plain = bnf.rules.iter().map(plain).collect();
+        let plain = tables.plain.get_or_init(|| bnf.rules.iter().map(plain).collect());
         Builder { tree, bnf, plain, stack: Vec::new(), helpers: Vec::new(), end: TextSize::new(0) }
     }
 

@@ -2,6 +2,7 @@
 
 mod constructs;
 mod expressions;
+mod parallel;
 mod scale;
 mod tree;
 

@@ -87,11 +87,14 @@ fn short_circuit(
 
 fn equality(left: Code, right: Code, wanted: bool) -> Code {
     let verdict = move |equal: Value| Ok(if wanted { equal } else { equal.not() });
-    match right {
-        Code::Constant(constant) => {
+    match (left, right) {
+        (Code::Read(read), Code::Constant(constant)) => {
+            Code::new(move |machine, _| verdict(read.equals(machine.host()?, &constant)?))
+        }
+        (left, Code::Constant(constant)) => {
             Code::new(move |machine, frame| verdict(left.eval(machine, frame)?.equals(&constant)))
         }
-        right => strict(left, right, move |_, a, b| verdict(a.equals(b))),
+        (left, right) => strict(left, right, move |_, a, b| verdict(a.equals(b))),
     }
 }
 

@@ -45,10 +45,15 @@ pub trait Evaluator<'p>: Tree<'p> + Sized {
         }
     }
 
-    /// One field of a local, which can be had without a copy of the whole.
+    /// Lends the value of a local, so that a field or a comparison takes no copy of the whole.
     #[inline]
-    fn field(&mut self, node: Self::Node, rule: RuleId, index: usize) -> Eval {
-        Ok(self.local(node, rule)?.field(index))
+    fn with_local<T>(
+        &mut self,
+        node: Self::Node,
+        rule: RuleId,
+        read: impl FnOnce(&Value) -> T,
+    ) -> Eval<T> {
+        Ok(read(&self.local(node, rule)?))
     }
 
     /// `get` of a map or `contains` of a set, for a key that is known. An incremental evaluator

@@ -69,7 +69,12 @@ impl<'p, Node: Copy, E: Evaluator<'p, Node = Node>> Host for Running<'_, E, Node
 
     #[inline(always)]
     fn read_field(&mut self, rule: RuleId, index: usize) -> Eval {
-        self.evaluator.field(self.node, rule, index)
+        self.evaluator.with_local(self.node, rule, |local| local.field(index))
+    }
+
+    #[inline(always)]
+    fn local_equals(&mut self, rule: RuleId, other: &Value) -> Eval {
+        self.evaluator.with_local(self.node, rule, |local| local.equals(other))
     }
 
     #[inline(always)]

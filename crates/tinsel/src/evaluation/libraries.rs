@@ -34,7 +34,7 @@ impl Libraries {
             }
             paths = match &self.sources[known..] {
                 [] => Vec::new(),
-                new => language.lean(new.to_vec(), &Libraries::default()).probe(),
+                new => language.lean(new.to_vec(), &Libraries::default(), 1).probe(),
             };
         }
         before != (self.sources.len(), self.links.len())

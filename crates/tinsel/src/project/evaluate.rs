@@ -48,9 +48,10 @@ impl Project {
             return Evaluation::of_session(self.session(&sources), sources, None);
         }
         if !language.links_documents() {
-            return language.lean(sources, &Libraries::default());
+            return language.lean(sources, &Libraries::default(), self.options.threads);
         }
-        let make = |libraries: &_| Ok(language.lean(sources.clone(), libraries));
+        let make =
+            |libraries: &_| Ok(language.lean(sources.clone(), libraries, self.options.threads));
         let made = Evaluation::with_libraries(language, &mut self.imports(&sources), make);
         made.expect("`once` fits every grammar").0
     }

@@ -1,6 +1,7 @@
 //! Work on several threads, with results in a fixed order and a line of progress.
 
 use std::num::NonZeroUsize;
+use std::sync::OnceLock;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
 use std::thread;
@@ -11,7 +12,41 @@ use crate::terminal;
 /// Work that is over sooner shows no progress.
 const QUIET: Duration = Duration::from_millis(500);
 const REDRAW: Duration = Duration::from_millis(100);
+/// Reading fewer files than this takes less time than starting a thread.
+const FILES_PER_THREAD: usize = 32;
 const ERASE_LINE: &str = "\r\x1b[K";
+
+/// How many threads to use if the user asks for this many, or does not say.
+pub(super) fn jobs(wanted: Option<NonZeroUsize>) -> NonZeroUsize {
+    // Asking the system reads several files.
+    static AVAILABLE: OnceLock<NonZeroUsize> = OnceLock::new();
+    let available = || thread::available_parallelism().unwrap_or(NonZeroUsize::MIN);
+    wanted.unwrap_or_else(|| *AVAILABLE.get_or_init(available))
+}
+
+/// [`map`] for work that is short and even, and needs no line of progress.
+pub(super) fn map_quietly<T: Sync, R: Send>(
+    files: &[T],
+    wanted: Option<NonZeroUsize>,
+    work: impl Fn(&T) -> R + Sync,
+) -> Vec<R> {
+    let share = files.len().div_ceil(jobs(wanted).get()).max(FILES_PER_THREAD);
+    let each = |files: &[T]| Vec::from_iter(files.iter().map(&work));
+    thread::scope(|scope| {
+        let (own, others) = files.split_at(share.min(files.len()));
+        let start =
+            |files| (files, thread::Builder::new().spawn_scoped(scope, move || each(files)));
+        let others = Vec::from_iter(others.chunks(share).map(start));
+        let mut results = each(own);
+        for (files, started) in others {
+            results.extend(match started {
+                Ok(other) => other.join().unwrap_or_else(|it| std::panic::resume_unwind(it)),
+                Err(_) => each(files),
+            });
+        }
+        results
+    })
+}
 
 /// The results, in the order of the files. A single file, or job, starts no thread unless there is
 /// a terminal to keep informed.
@@ -21,12 +56,7 @@ pub(super) fn map<T: Sync, R: Send>(
     work: impl Fn(&T) -> R + Sync,
 ) -> Vec<R> {
     let shows_progress = terminal::is_interactive(&std::io::stderr());
-    let jobs = match files.len() {
-        count @ ..=1 => count,
-        count => {
-            jobs.or_else(|| thread::available_parallelism().ok()).map_or(1, usize::from).min(count)
-        }
-    };
+    let jobs = self::jobs(jobs).get().min(files.len());
     if jobs <= 1 && !shows_progress {
         return files.iter().map(work).collect();
     }

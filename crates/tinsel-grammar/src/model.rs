@@ -58,6 +58,14 @@ pub struct Grammar {
     pub project: Project,
 }
 
+impl Grammar {
+    /// The `extern fn`s that a host must bind.
+    pub fn host_functions(&self) -> impl Iterator<Item = FunctionId> {
+        let is_bridge = |id| self.project.bridges.iter().any(|bridge| bridge.function == id);
+        self.functions.keys().filter(move |&id| self.functions[id].body.is_none() && !is_bridge(id))
+    }
+}
+
 /// What a grammar says about the projects of its language.
 #[derive(Debug, Default)]
 pub struct Project {
@@ -128,6 +136,7 @@ pub struct Attribute {
     pub ty: Type,
     pub kind: AttributeKind,
     pub parameters: Vec<Type>,
+    pub parameter_names: Vec<String>,
     /// For a circular attribute, the constant that iteration starts from.
     pub bottom: Option<FunctionId>,
     /// The other half of a `chain`.
@@ -196,6 +205,7 @@ pub struct Function {
     pub name: String,
     pub span: Span,
     pub parameters: Vec<Type>,
+    pub parameter_names: Vec<String>,
     pub result: Type,
     /// `None` for an `extern fn`. The arguments are its first variables.
     pub body: Option<Body>,

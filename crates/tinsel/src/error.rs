@@ -83,6 +83,14 @@ pub enum Error {
     WrongDatabase,
     /// The [`SyntaxNode`](crate::syntax::SyntaxNode) is not in the document's present tree.
     OtherTree,
+    /// A file could not be written.
+    #[non_exhaustive]
+    Write {
+        /// The file.
+        path: String,
+        /// What went wrong.
+        cause: String,
+    },
     /// No production of the symbol has a child of this name.
     #[non_exhaustive]
     NoChild {
@@ -99,6 +107,7 @@ impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Error::Read { path, cause } => write!(f, "cannot read {path}: {cause}"),
+            Error::Write { path, cause } => write!(f, "cannot write {path}: {cause}"),
             Error::Encoding(name) => write!(f, "no encoding is called `{name}`"),
             Error::Grammar { diagnostics, .. } => {
                 f.write_str("the grammar has errors")?;

@@ -29,6 +29,9 @@ impl<'a> Call<'a> {
     pub fn db<D: Database>(self) -> Option<&'a D> {
         (self.db? as &dyn Any).downcast_ref()
     }
+
+    pub(crate) fn compare(self, _: tinsel_rules::NodeRef, _: tinsel_rules::NodeRef) -> std::cmp::Ordering { todo!() }
+    pub(crate) fn id(self, _: tinsel_rules::NodeRef) -> crate::NodeId { todo!() }
 }
 
 type Erased =
@@ -65,6 +68,11 @@ impl Binding {
                     .map_err(|error| error.to_string())
             };
         Binding { name: name.to_owned(), check: check::<A, R>, call: Box::new(call) }
+    }
+
+    /// For generated code, whose types come from the grammar.
+    pub(crate) fn unchecked(name: &str, call: Box<Erased>) -> Binding {
+        Binding { name: name.to_owned(), check: |_, _| Ok(()), call }
     }
 }
 
@@ -129,4 +137,9 @@ pub(crate) fn contain<T>(host: impl FnOnce() -> T) -> Result<T, String> {
         let text = payload.downcast_ref::<String>().map(String::as_str);
         text.or(payload.downcast_ref::<&str>().copied()).unwrap_or("no message").to_owned()
     })
+}
+
+pub(crate) fn cannot_give(function: &Function) -> Error {
+    let name = &function.name;
+    Error::Type(format!("`{name}` gives a node, a token or a tree, which a Rust function cannot"))
 }

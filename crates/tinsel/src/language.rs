@@ -32,6 +32,7 @@ struct Shared {
     /// The rest of its family, if it is the one that was loaded.
     others: Vec<Language>,
     soft_keywords: OnceLock<SoftKeywords>,
+    fingerprint: OnceLock<u64>,
 }
 
 impl Language {
@@ -52,6 +53,7 @@ impl Language {
             levels: BTreeMap::new(),
             others,
             soft_keywords: OnceLock::new(),
+            fingerprint: OnceLock::new(),
         }))
     }
 
@@ -168,6 +170,11 @@ impl Language {
 
     pub(crate) fn soft_keywords(&self) -> &SoftKeywords {
         self.0.soft_keywords.get_or_init(|| SoftKeywords::of(self))
+    }
+
+    /// The same for languages with the same files, whose symbols and attributes are numbered alike.
+    pub(crate) fn fingerprint(&self) -> u64 {
+        *self.0.fingerprint.get_or_init(|| crate::typed::fingerprint(&self.bundle()))
     }
 
     pub(crate) fn is_same(&self, other: &Language) -> bool {

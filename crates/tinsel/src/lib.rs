@@ -64,6 +64,7 @@ pub mod testing;
 #[cfg(test)]
 mod tests;
 mod trace;
+pub mod typed;
 mod value;
 mod wordings;
 mod workspace;

@@ -36,7 +36,7 @@ pub struct Loader {
     forbids_disk: bool,
     encoding: Option<String>,
     limits: Limits,
-    functions: Vec<Binding>,
+    pub(crate) functions: Vec<Binding>,
     lexer: Option<Box<Lex>>,
 }
 

@@ -13,7 +13,7 @@ use tinsel_grammar::Type;
 use tinsel_rules::{Nodes, Show, View};
 
 pub(crate) use self::de::Deserializer;
-pub(crate) use self::from_rust::{arguments_from_rust, from_rust};
+pub(crate) use self::from_rust::{arguments_from_rust, from_rust, rational};
 pub use self::opaque::Opaque;
 pub(crate) use self::sample::{arguments_type, check_from_rust, check_to_rust, has_nodes};
 use crate::backend::Tree;
@@ -102,7 +102,7 @@ impl<'a> Value<'a> {
     }
 }
 
-fn parts(view: View<'_>) -> Vec<tinsel_rules::Value> {
+pub(crate) fn parts(view: View<'_>) -> Vec<tinsel_rules::Value> {
     let pair = |(key, value)| tinsel_rules::Value::tuple([key, value].into_iter().cloned());
     match view {
         View::Option(content) => Vec::from_iter(content),

@@ -157,6 +157,7 @@ impl Declarations {
             ty: info.signature.result.finished(),
             kind,
             parameters: info.signature.finished_parameters(),
+            parameter_names: info.signature.parameter_names(),
             bottom: None,
             chain: None,
             within: Vec::new(),

@@ -41,6 +41,11 @@ impl Signature {
     pub(crate) fn finished_parameters(&self) -> Vec<crate::Type> {
         self.parameters.iter().map(|(_, ty)| ty.finished()).collect()
     }
+
+    pub(crate) fn parameter_names(&self) -> Vec<String> {
+        let names = self.parameters.iter().map(|(name, _)| name.as_ref().map_or("_", Word::text));
+        names.map(str::to_owned).collect()
+    }
 }
 
 pub(crate) struct FunctionInfo {
@@ -242,7 +247,8 @@ impl Declarations {
     ) -> FunctionId {
         let (parameters, result) =
             (info.signature.finished_parameters(), info.signature.result.finished());
-        self.grammar.functions.push(Function { name, span, parameters, result, body: None });
+        let parameter_names = info.signature.parameter_names();
+        self.grammar.functions.push(Function { name, span, parameters, parameter_names, result, body: None });
         self.functions.push_and_get_key(info)
     }
 

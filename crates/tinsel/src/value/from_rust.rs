@@ -138,7 +138,7 @@ impl Converter<'_> {
 }
 
 /// Reads `3`, `1/3` or `0.25`.
-fn rational(text: &str) -> Option<BigRational> {
+pub(crate) fn rational(text: &str) -> Option<BigRational> {
     match text.split_once('.') {
         Some((whole, fraction)) => {
             format!("{whole}{fraction}/1{}", "0".repeat(fraction.len())).parse().ok()

@@ -20,3 +20,4 @@ mod text;
 mod theory;
 mod unfinished;
 mod workspaces;
+mod typed;

@@ -1,0 +1,3 @@
+fn main() -> Result<(), tinsel::Error> {
+    tinsel::typed::build("src/recipe.ag")
+}

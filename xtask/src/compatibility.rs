@@ -54,7 +54,7 @@ fn unpack(commit: &str) -> Result<PathBuf> {
 }
 
 /// The files with this extension in and below a folder, with their texts.
-fn read_all(folder: &Path, extension: &str) -> Result<BTreeMap<PathBuf, String>> {
+pub(crate) fn read_all(folder: &Path, extension: &str) -> Result<BTreeMap<PathBuf, String>> {
     let mut files = BTreeMap::new();
     for entry in fs::read_dir(folder)? {
         let path = entry?.path();

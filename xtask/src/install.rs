@@ -1,6 +1,8 @@
 //! Tries Tinsel as a stranger gets it: packaged, installed, and as a dependency, all outside the
 //! checkout. Only what is committed counts.
 
+mod examples;
+
 use std::fs;
 use std::io::{BufRead, BufReader, Read, Write};
 use std::net::TcpStream;
@@ -12,14 +14,22 @@ use anyhow::{Context, Result, ensure};
 
 use crate::project::{self, output, run};
 
-/// Packages the crates, installs `tinsel` from the packages and from git, and builds the README's example
+/// Packages the crates, installs `tinsel` from the packages and from git, and builds the examples
 #[derive(clap::Args)]
-pub(crate) struct CheckInstall {}
+pub(crate) struct CheckInstall {
+    /// Only build and run the examples of the library
+    #[arg(long)]
+    examples: bool,
+}
 
 impl CheckInstall {
     pub(crate) fn run(self) -> Result<()> {
         let scratch = tempfile::Builder::new().prefix("tinsel-install-").tempdir()?;
         let outside = Outside::with_clone(scratch.path())?;
+        outside.run_examples()?;
+        if self.examples {
+            return Ok(());
+        }
         try_commands(&outside.install_from_packages()?)?;
         println!("installed from the packages, tinsel runs new, test, eval and explore");
         try_commands(&outside.install_from_git()?)?;
@@ -96,20 +106,29 @@ impl Outside<'_> {
 
     fn run_readme_example(&self) -> Result<()> {
         let readme = fs::read_to_string(self.clone.join("README.md")).context("no README.md")?;
-        let package = self.folder.join("stranger");
+        let package = self.package("stranger", "")?;
+        let main = program(&readme).context("the README has no Rust")?;
+        fs::write(package.join("src/main.rs"), main)?;
+        // The example may load a grammar of the checkout.
+        run(self.cargo_on(&package, "run").current_dir(&self.clone))
+    }
+
+    /// Starts a crate that depends on `tinsel`. `more` goes on with its manifest from there.
+    fn package(&self, name: &str, more: &str) -> Result<PathBuf> {
+        let package = self.folder.join(name);
         fs::create_dir_all(package.join("src"))?;
-        fs::write(
-            package.join("src/main.rs"),
-            program(&readme).context("the README has no Rust")?,
-        )?;
         let manifest = format!(
-            "[package]\nname = \"stranger\"\nedition = \"2024\"\n\n[dependencies]\ntinsel.git = {:?}\n",
+            "[package]\nname = {name:?}\nedition = \"2024\"\n\n[dependencies]\ntinsel.git = {:?}\n{more}",
             self.url()
         );
         fs::write(package.join("Cargo.toml"), manifest)?;
-        // The example may load a grammar of the checkout.
-        let mut cargo = self.cargo("run");
-        run(cargo.arg("--manifest-path").arg(package.join("Cargo.toml")).current_dir(&self.clone))
+        Ok(package)
+    }
+
+    fn cargo_on(&self, package: &Path, verb: &str) -> Command {
+        let mut cargo = self.cargo(verb);
+        cargo.arg("--quiet").arg("--manifest-path").arg(package.join("Cargo.toml"));
+        cargo
     }
 }
 

@@ -6,6 +6,7 @@ mod editing;
 mod editor;
 mod lsp;
 mod memory;
+mod nix;
 mod one_shot;
 mod peers;
 mod report;
@@ -40,6 +41,8 @@ enum Group {
     Memory,
     /// Whole runs of `tinsel check`
     OneShot,
+    /// Typing in Nix, whose trees come from rnix
+    Nix,
 }
 
 impl Benchmarks {
@@ -51,6 +54,7 @@ impl Benchmarks {
                 Group::Typing => editing::typing(&bench, &mut report)?,
                 Group::Editor => editor::run(&bench, &mut report)?,
                 Group::Memory => memory::run(&bench, &mut report)?,
+                Group::Nix => nix::run(&mut report)?,
                 Group::OneShot => one_shot::run(&bench, &mut report)?,
             }
         }

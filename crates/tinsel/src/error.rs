@@ -83,6 +83,9 @@ pub enum Error {
     WrongDatabase,
     /// The [`SyntaxNode`](crate::syntax::SyntaxNode) is not in the document's present tree.
     OtherTree,
+    /// The attributes of a [foreign](crate::foreign) tree wait on each other too deeply, or ask with
+    /// ever new arguments.
+    Limit(String),
     /// A file could not be written.
     #[non_exhaustive]
     Write {
@@ -138,7 +141,7 @@ impl fmt::Display for Error {
                 write!(f, "there is no {text:?} in the fixture, from its cursor on")
             }
             Error::UnknownValue => f.write_str("the value is unknown"),
-            Error::Config(message) | Error::Type(message) | Error::Cycle(message) => {
+            Error::Config(message) | Error::Type(message) | Error::Cycle(message) | Error::Limit(message) => {
                 f.write_str(message)
             }
             Error::Panicked(message) => write!(f, "a Rust function panicked: {message}"),

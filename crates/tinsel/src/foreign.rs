@@ -4,8 +4,12 @@
 //! your parser makes. Nodes are matched with those of the tree before, and a closure runs again only
 //! if something that it read has changed.
 //!
+//! The types here take trees of rowan 0.16. For those of 0.17, such as rnix makes, three of them come
+//! from [`rowan_0_17`].
+//!
 //! ```
-//! use tinsel::foreign::{Attribute, Rules, Trees};
+//! use tinsel::foreign::Attribute;
+//! use tinsel::foreign::rowan_0_17::{Rules, Trees};
 //! use tinsel::salsa::DatabaseImpl;
 //!
 //! let mut rules = Rules::<rnix::NixLanguage>::new();
@@ -23,7 +27,11 @@
 //! # Ok::<(), tinsel::Error>(())
 //! ```
 
+mod compare;
+mod green;
+mod mirror;
 mod node;
+pub mod rowan_0_17;
 mod rules;
 mod semantics;
 mod trees;

@@ -9,14 +9,26 @@ use rowan::{Language, SyntaxKind, SyntaxNode};
 use tinsel_engine::{Child, Label, Slot};
 use tinsel_rules::Value;
 
+use super::green::{Descent, Green, Root};
+use super::mirror::Copier;
 use super::rules::pack;
-use super::semantics::Fact;
+use super::semantics::{Fact, Originals};
 use super::{Argument, Attribute, Output, Trees};
 use crate::Error;
 
 /// Names a node for as long as it lives, and no other afterwards. It may be part of a value.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, salsa::SalsaValue)]
 pub struct NodeId(pub(super) tinsel_engine::NodeId);
+
+/// What is wanted of an occurrence.
+pub(super) enum Question {
+    /// Its value, for this argument.
+    Value(Option<Value>),
+    /// The entry of its table for a key.
+    Entry(Value),
+    /// Its table, which becomes part of the reader's: see [`tinsel_engine::Context::read_layer`].
+    Layer,
+}
 
 /// Records what is read, for a closure or for a query of the host.
 pub(super) trait Access {
@@ -30,8 +42,9 @@ pub(super) trait Access {
         &self,
         node: tinsel_engine::NodeId,
         slot: Slot,
-        argument: Option<Value>,
+        question: Question,
     ) -> Result<Value, Error>;
+    fn originals(&self) -> &Originals;
     fn rules(&self) -> u32;
     fn db(&self) -> &dyn salsa::Database;
 }
@@ -48,6 +61,12 @@ pub struct Node<'a, L> {
     id: tinsel_engine::NodeId,
     kind: SyntaxKind,
     language: PhantomData<L>,
+}
+
+pub(super) enum Entry<'a, L> {
+    Child(Node<'a, L>),
+    /// No closure of the host ever sees one.
+    Segment(Node<'a, L>),
 }
 
 impl<L> Clone for Way<'_, L> {
@@ -150,10 +169,45 @@ impl<'a, L: Language + 'static> Node<'a, L> {
 
     /// The subtree by itself, starting at offset 0, for your typed AST. Any change in it counts.
     pub fn syntax(self) -> SyntaxNode<L> {
-        SyntaxNode::new_root(
-            self.look(Fact::Subtree, |node| node.green().cloned())
-                .expect("a foreign node is never built"),
-        )
+        SyntaxNode::new_root(match self.original() {
+            Root::Rowan016(green) => green,
+            Root::Rowan017(green) => Copier::flat_copy(&*green),
+        })
+    }
+
+    /// The host's own green node.
+    pub(super) fn original(self) -> Root {
+        let (document, path) = self.look(Fact::Subtree, |node| {
+            let descent = |node: tinsel_engine::Node<'_>| {
+                let mut siblings = node.parent()?.children().filter_map(Child::node);
+                match node.range().is_empty() {
+                    true => siblings.position(|sibling| sibling == node).map(Descent::Index),
+                    false => Some(Descent::Range(node.range())),
+                }
+            };
+            let mut path = Vec::from_iter(node.ancestors().filter_map(descent));
+            path.reverse();
+            (node.document().id(), path)
+        });
+        let found = self.way.with(|access| match access.originals().read_recursive()[&document].root() {
+            Root::Rowan016(root) => root.descend(&path).map(Root::Rowan016),
+            Root::Rowan017(root) => root.descend(&path).map(Root::Rowan017),
+        });
+        found.expect("the mirror has the nodes of the original")
+    }
+
+    /// What a node or a segment holds directly: each child that is a node, or each segment.
+    pub(super) fn entries(self) -> Vec<Entry<'a, L>> {
+        let entry = |child: Child<'_>| match child {
+            Child::Node(node) => Some(Entry::Child(self.way.node(node))),
+            Child::Run(segment) => Some(Entry::Segment(self.way.node(segment))),
+            _ => None,
+        };
+        self.look(Fact::ChildNodes, |node| node.entries().filter_map(entry).collect())
+    }
+
+    pub(super) fn ask(self, slot: Slot, question: Question) -> Result<Value, Error> {
+        self.way.with(|access| access.read(self.id, slot, question))
     }
 
     /// In bytes. Any change in the tree counts, so closures do better to give a [`NodeId`].
@@ -161,7 +215,8 @@ impl<'a, L: Language + 'static> Node<'a, L> {
         self.look(Fact::Position, |node| node.range().into())
     }
 
-    /// The value of an attribute, computed now if it has not been.
+    /// The value of an attribute, computed now if it has not been. It is cloned for each reader, so
+    /// keep a large one in an `Arc`.
     pub fn get<T: Output>(self, attribute: Attribute<T>) -> Result<T, Error> {
         self.call(attribute, &())
     }
@@ -173,13 +228,10 @@ impl<'a, L: Language + 'static> Node<'a, L> {
         argument: &A,
     ) -> Result<T, Error> {
         let value = self.way.with(|access| match access.rules() == attribute.rules {
-            true => access.read(self.id, Slot(attribute.index.into()), pack(argument)),
+            true => access.read(self.id, Slot(attribute.index.into()), Question::Value(pack(argument))),
             false => Err(Error::Type("the attribute was declared in other rules".to_owned())),
         })?;
-        value
-            .as_opaque::<T>()
-            .cloned()
-            .ok_or_else(|| value.as_opaque::<Error>().cloned().unwrap_or(Error::UnknownValue))
+        value.as_opaque::<T>().cloned().ok_or_else(|| error_in(&value))
     }
 
     /// The database that the trees live in, if it is a `D`. A closure depends on the inputs and
@@ -191,6 +243,11 @@ impl<'a, L: Language + 'static> Node<'a, L> {
         };
         (db as &dyn Any).downcast_ref()
     }
+}
+
+/// Why an occurrence has this in place of a value of its type.
+pub(super) fn error_in(value: &Value) -> Error {
+    value.as_opaque::<Error>().cloned().unwrap_or(Error::UnknownValue)
 }
 
 impl<L> PartialEq for Node<'_, L> {

@@ -6,9 +6,11 @@ use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
 use rowan::Language;
 use rustc_hash::FxBuildHasher;
+use tinsel_engine::Slot;
 use tinsel_rules::Value;
 
-use super::Node;
+use super::node::{Entry, Question, error_in};
+use super::{Node, NodeId};
 use crate::Error;
 
 /// What an attribute's value can be. Equal values spare their readers from running again.
@@ -110,6 +112,66 @@ impl<L: Language + 'static> Rules<L> {
         });
     }
 
+    /// Defines an attribute at each node as the join of what `each` gives for its children, in order.
+    ///
+    /// The results for parts of a long list of children are kept, so a change to one child runs `each`
+    /// for a few dozen. `join` must therefore give the same however its input is grouped, as a sum or a
+    /// concatenation does. It also gives the value of a node that has no children.
+    pub fn folded<T: Output, A: Argument>(
+        &mut self,
+        attribute: Attribute<T, A>,
+        each: impl Fn(Node<'_, L>, &A) -> Result<T, Error> + Send + Sync + 'static,
+        join: impl Fn(Vec<T>) -> T + Send + Sync + 'static,
+    ) {
+        self.synthesized(attribute, move |node, argument| {
+            let parts = node.entries().into_iter().map(|entry| match entry {
+                Entry::Child(child) => each(child, argument),
+                Entry::Segment(segment) => segment.call(attribute, argument),
+            });
+            parts.collect::<Result<_, _>>().map(&join)
+        });
+    }
+
+    /// Defines an attribute at each node as its last child for which `keys` lists the argument, such as
+    /// the declaration of a name in a block.
+    ///
+    /// A reader depends on the answer for its key alone. So when a child's keys change, only those who
+    /// asked for the old or the new ones run again, however many children there are.
+    pub fn keyed<K: Argument>(
+        &mut self,
+        attribute: Attribute<Option<NodeId>, K>,
+        keys: impl Fn(Node<'_, L>) -> Result<Vec<K>, Error> + Send + Sync + 'static,
+    ) {
+        let table = Slot(self.definitions.len() as u64);
+        let make_table = move |node: Node<'_, L>, _: Option<&Value>| {
+            node.entries().into_iter().try_fold(Value::EmptyMap, |table_so_far, entry| {
+                Ok(table_so_far.union(&match entry {
+                    Entry::Child(child) => {
+                        let found = Value::Node(child.id().0.into());
+                        Value::map(keys(child)?.iter().map(|it| (key(it), found.clone())))
+                    }
+                    Entry::Segment(segment) => match segment.ask(table, Question::Layer)? {
+                        layer if layer.is_map() => layer,
+                        failed => return Err(error_in(&failed)),
+                    },
+                }))
+            })
+        };
+        let name = self.definitions.get(attribute.index as usize).map(|it| it.name.clone());
+        let closure: Box<Closure<L>> = Box::new(make_table);
+        self.definitions.push(Definition {
+            name: name.unwrap_or_default(),
+            closure: Some(closure),
+            bottom: None,
+        });
+        self.synthesized(attribute, move |node, wanted| {
+            match node.ask(table, Question::Entry(key(wanted)))? {
+                Value::Unknown => Err(error_in(&node.ask(table, Question::Value(None))?)),
+                answer => Ok(answer.unwrap().as_node().map(|child| NodeId(child.into()))),
+            }
+        });
+    }
+
     /// Lets an attribute depend on itself. Its values are then the least fixed point above `bottom`.
     pub fn circular<T: Output, A: Argument>(&mut self, attribute: Attribute<T, A>, bottom: T) {
         self.define(attribute, |definition| definition.bottom = Some(Value::opaque(bottom)));
@@ -128,15 +190,14 @@ impl<L: Language + 'static> Rules<L> {
     }
 }
 
-/// An opaque value has no hash of its own, so it gets one beside it. `()` needs no place at all.
+/// `()` needs no place at all.
 pub(super) fn pack<A: Argument>(argument: &A) -> Option<Value> {
-    let is_unit = (argument as &dyn std::any::Any).is::<()>();
-    (!is_unit).then(|| {
-        Value::tuple([
-            Value::Int(FxBuildHasher.hash_one(argument) as i64),
-            Value::opaque(argument.clone()),
-        ])
-    })
+    (!(argument as &dyn std::any::Any).is::<()>()).then(|| key(argument))
+}
+
+/// An opaque value has no hash of its own, so it gets one beside it.
+fn key<A: Argument>(argument: &A) -> Value {
+    Value::pair(Value::Int(FxBuildHasher.hash_one(argument) as i64), Value::opaque(argument.clone()))
 }
 
 fn unpack<A: Argument>(argument: Option<&Value>) -> Option<&A> {

@@ -4,14 +4,17 @@ use std::cell::RefCell;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
+use parking_lot::RwLock;
+use rustc_hash::FxHashMap;
 use rowan::{GreenNodeData, Language, NodeOrToken, TextRange, TextSize};
 use tinsel_engine::{
     Aspects, Component, Context, Kind, Label, Outcome, Part, Semantics, Slot, Trouble,
 };
 use tinsel_rules::{Limits, Value};
 
-use super::Rules;
-use super::node::{Access, Node};
+use super::green::Original;
+use super::node::{Access, Node, Question};
+use super::{Rules, mirror};
 use crate::Error;
 use crate::externs::contain;
 
@@ -47,8 +50,12 @@ impl Fact {
     }
 }
 
+/// By the node of the document.
+pub(super) type Originals = RwLock<FxHashMap<tinsel_engine::NodeId, Original>>;
+
 pub(super) struct Foreign<L> {
     pub(super) rules: Rules<L>,
+    pub(super) originals: Originals,
     pub(super) runs: AtomicU64,
     pub(super) limits: Limits,
 }
@@ -58,6 +65,7 @@ struct Inside<'c, 'a, 's> {
     context: RefCell<&'c mut Context<'a, 's>>,
     stuck: RefCell<Option<Arc<Trouble>>>,
     rules: u32,
+    originals: &'c Originals,
 }
 
 impl Access for Inside<'_, '_, '_> {
@@ -84,11 +92,15 @@ impl Access for Inside<'_, '_, '_> {
         &self,
         node: tinsel_engine::NodeId,
         slot: Slot,
-        argument: Option<Value>,
+        question: Question,
     ) -> Result<Value, Error> {
         let mut context = self.context.borrow_mut();
         let found = context.forest().get(node).ok_or(Error::RemovedNode)?;
-        let Outcome { value, trouble } = context.read(found, slot, argument.as_ref());
+        let (Outcome { value, trouble }, argument) = match question {
+            Question::Value(argument) => (context.read(found, slot, argument.as_ref()), argument),
+            Question::Entry(key) => (context.lookup(found, slot, &key), None),
+            Question::Layer => (context.read_layer(found, slot), None),
+        };
         let Some(trouble) = trouble else { return Ok(value) };
         self.stuck.borrow_mut().get_or_insert_with(|| match *trouble {
             Trouble::Waits(_) => Trouble::Waits(tinsel_engine::Key { node, slot, argument }).into(),
@@ -99,6 +111,10 @@ impl Access for Inside<'_, '_, '_> {
 
     fn rules(&self) -> u32 {
         self.rules
+    }
+
+    fn originals(&self) -> &Originals {
+        self.originals
     }
 
     fn db(&self) -> &dyn salsa::Database {
@@ -153,6 +169,7 @@ impl<L: Language + 'static> Foreign<L> {
             context: RefCell::new(context),
             stuck: RefCell::new(None),
             rules: self.rules.serial,
+            originals: &self.originals,
         };
         self.runs.fetch_add(1, Relaxed);
         let result = contain(|| closure(Node::new(&inside, node), argument));
@@ -176,9 +193,10 @@ impl<L: Language + 'static> Semantics for Foreign<L> {
         parts: &mut Vec<(TextSize, Part<'a>)>,
     ) {
         let mut offset = TextSize::new(0);
-        for child in green.children() {
+        for child in mirror::contents(green) {
             let label = Label(child.kind().0);
             parts.push(match child {
+                NodeOrToken::Node(node) if mirror::is_segment(node) => (offset, Part::Run(Kind(0), node)),
                 NodeOrToken::Node(node) => (offset, Part::Node(label, Kind(label.0.into()), node)),
                 NodeOrToken::Token(token) => (offset, Part::Token(label, token)),
             });
@@ -190,8 +208,9 @@ impl<L: Language + 'static> Semantics for Foreign<L> {
         TextRange::up_to(green.text_len())
     }
 
+    /// A closure depends on just the nodes that it looks at, so no two share a unit.
     fn is_unit(&self, _: tinsel_engine::Node<'_>, _: u32) -> bool {
-        false
+        true
     }
 
     fn compute<'a>(
@@ -227,6 +246,6 @@ impl<L: Language + 'static> Semantics for Foreign<L> {
     }
 
     fn past_limit(&self, _: tinsel_engine::Node<'_>, _: Slot, message: String) -> Outcome {
-        Value::opaque(Error::Cycle(message)).into()
+        Value::opaque(Error::Limit(message)).into()
     }
 }

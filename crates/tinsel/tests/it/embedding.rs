@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use expect_test::expect;
-use rnix::{NixLanguage, Root, SyntaxKind};
+use rnix_0_14::{NixLanguage, Root, SyntaxKind};
 use serde::{Deserialize, Serialize};
 use tinsel::foreign::{self, Rules, Trees};
 use tinsel::salsa::{self, DatabaseImpl};

@@ -20,7 +20,7 @@ macro_rules! println {
 }
 
 #[path = "../../examples/foreign_tree.rs"]
-mod foreign_tree;
+pub(crate) mod foreign_tree;
 #[path = "../../examples/own_database.rs"]
 mod own_database;
 #[path = "../../examples/own_lexer.rs"]
@@ -78,10 +78,12 @@ fn foreign_tree() {
     check(
         foreign_tree::main,
         expect![[r#"
-        at first: 1896 rules ran, 0 unbound
-        after a typo: 16 rules ran, 1 unbound
-          `y` at 1128..1129
-    "#]],
+            at first: 18121 rules ran, 0 unbound
+            after a typo in a use: 19 rules ran, 1 unbound
+              `y` at 12679..12680
+            after one in a binding: 19 rules ran, 1 unbound
+              `f500` at 12699..12703
+        "#]],
     );
 }
 

@@ -5,6 +5,7 @@ mod cycles;
 mod embedding;
 mod examples;
 mod fixes;
+mod foreign;
 mod grammar_files;
 mod host_values;
 mod identity;

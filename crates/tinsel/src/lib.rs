@@ -97,3 +97,9 @@ pub use workspace::{Snapshot, Workspace};
 #[cfg(doctest)]
 #[doc = include_str!(concat!("../", env!("CARGO_PKG_README")))]
 struct Readme;
+
+#[cfg(doctest)]
+#[doc = include_str!("../../../docs/embedding.md")]
+#[doc = include_str!("../../../docs/typed-rust.md")]
+#[doc = include_str!("../../../docs/foreign.md")]
+struct Manual;

@@ -46,6 +46,10 @@ fn reads_of_functions(grammar: &Grammar) -> TiVec<FunctionId, Vec<Read>> {
     let mut callers: TiVec<FunctionId, _> = vec![Vec::new(); grammar.functions.len()].into();
     let mut pending = Vec::new();
     for (id, function) in grammar.functions.iter_enumerated() {
+        // The host may ask for the text of a node that it is passed.
+        if function.body.is_none() && function.parameters.iter().any(|ty| holds_nodes(grammar, ty)) {
+            pending.push((id, Read::Tree));
+        }
         for expr in function.body.iter().flat_map(|body| Walk::new(body).uses) {
             match *expr {
                 Expr::Call(callee, _) => callers[callee].push(id),

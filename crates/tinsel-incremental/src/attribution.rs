@@ -30,7 +30,10 @@ pub trait Externs: Send + Sync {
         db: Option<&dyn salsa::Database>,
         function: FunctionId,
         arguments: &[Value],
+        nodes: &mut dyn tinsel_rules::meaning::Passed,
     ) -> Result<Value, String>;
+
+    fn is_bound(&self, function: FunctionId) -> bool;
 }
 
 /// All that is needed to attribute the documents of one language.

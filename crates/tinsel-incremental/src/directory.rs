@@ -20,9 +20,15 @@ pub(crate) struct Directory {
     links: RwLock<FxHashMap<String, String>>,
     /// Where rules have found nothing. `None` until someone asks, or it would grow for ever.
     missing: Mutex<Option<FxHashSet<String>>>,
+    /// What an `extern fn` is told each document by.
+    pub(crate) numbers: RwLock<FxHashMap<tinsel_engine::NodeId, u64>>,
 }
 
 impl Directory {
+    pub(crate) fn number(&self, document: Node<'_>) -> u64 {
+        self.numbers.read_recursive()[&document.id()]
+    }
+
     pub(crate) fn is_library(&self, path: &str) -> bool {
         self.libraries.read_recursive().contains(path)
     }

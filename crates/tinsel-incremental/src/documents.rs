@@ -78,17 +78,19 @@ impl Documents {
         })
     }
 
-    /// `parse` is by the language's parser.
+    /// `parse` is by the language's parser. An `extern fn` learns `number` from the document's nodes.
     pub fn open(
         &self,
         db: &mut dyn Database,
         compiled: &Compiled,
         path: &str,
         parse: Parse,
+        number: u64,
     ) -> NodeId {
         let (language, path) = (self.language(compiled), resolve_path("", path));
         let document = self.store.open(db, language, &path, root(&compiled.parser, &parse));
         self.shared.parses.write().insert(document, (parse, Arc::clone(&compiled.parser)));
+        self.directory().numbers.write().insert(document, number);
         document
     }
 
@@ -118,6 +120,7 @@ impl Documents {
     pub fn close(&self, db: &mut dyn Database, document: NodeId) {
         self.store.close(db, document);
         self.shared.parses.write().remove(&document);
+        self.directory().numbers.write().remove(&document);
     }
 
     /// `None` if the document is closed.

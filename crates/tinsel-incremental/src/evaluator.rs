@@ -226,7 +226,11 @@ impl<'r, 'a> Evaluator<'r> for Reader<'r, 'a, '_> {
     }
 
     fn call_extern(&mut self, function: FunctionId, arguments: &[Value]) -> Result<Value, String> {
-        self.language.compiled.externs.call(Some(self.context.db()), function, arguments)
+        let document = |this: &Self, node: NodeRef| {
+            this.node(node).map_or(0, |node| this.language.directory.number(node.source().document()))
+        };
+        let (language, db) = (self.language, self.context.db());
+        language.compiled.externs.call(Some(db), function, arguments, &mut meaning::passed(self, document))
     }
 
     fn neighbours(&mut self) -> Option<&mut dyn Neighbours> {

@@ -86,6 +86,8 @@ struct Document {
     parser: Arc<Parser>,
     /// Made only if a rule reads the text.
     parse: OnceLock<Parse>,
+    /// What an `extern fn` is told it by.
+    number: u64,
 }
 
 #[derive(Clone, Copy)]
@@ -167,6 +169,7 @@ impl Tree {
             errors,
             parser: Arc::clone(parser),
             parse: OnceLock::new(),
+            number: 0,
         });
         root.into()
     }
@@ -198,6 +201,15 @@ impl Tree {
         let key = self.document(root.into()).key.clone();
         self.roots.remove(&key);
         self.links.insert(key, root.into());
+    }
+
+    /// Gives each document a number, in the order of adding, which an `extern fn` learns from its nodes.
+    pub fn number_documents(&mut self, numbers: impl Iterator<Item = u64>) {
+        self.documents.iter_mut().zip(numbers).for_each(|(it, number)| it.number = number);
+    }
+
+    pub(crate) fn number(&self, node: NodeId) -> u64 {
+        self.document(self.source(node)).number
     }
 
     /// Lets rules find the document at `target` by a further path. Both are in normal form.

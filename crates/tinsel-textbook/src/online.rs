@@ -33,6 +33,8 @@ pub struct Input<'a> {
     pub path: &'a str,
     pub text: &'a str,
     pub externs: Externs<'a>,
+    /// What an `extern fn` is told the document by.
+    pub number: u64,
 }
 
 #[derive(Debug)]

@@ -96,9 +96,9 @@ impl Documents {
     ) -> DocumentId {
         assert!(self.inner.is_of(db), "{}", Error::WrongDatabase);
         let parse = language.compiled().parser.parse(text);
-        let node = self.inner.open(db, language.compiled(), path, parse);
-        let language = self.registry.languages.take(db, language);
         let id = DocumentId::fresh();
+        let node = self.inner.open(db, language.compiled(), path, parse, id.0);
+        let language = self.registry.languages.take(db, language);
         self.change_roster(db, |open| {
             open.by_id
                 .insert(id, Record { node, path: path.into(), language, wordings: Arc::default() });
@@ -147,7 +147,7 @@ impl Documents {
 /// The open documents, between two edits.
 #[derive(Clone, Copy)]
 pub struct View<'a> {
-    db: &'a dyn Database,
+    pub(crate) db: &'a dyn Database,
     pub(crate) documents: &'a Documents,
     looks: Option<&'a RefCell<Looks>>,
 }

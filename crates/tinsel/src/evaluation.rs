@@ -8,6 +8,7 @@ use std::sync::{Arc, OnceLock};
 use rustc_hash::FxHashMap;
 use tinsel_grammar::FunctionId;
 use tinsel_once::{Detail, Once, Trace};
+use tinsel_rules::meaning::Passed;
 use tinsel_rules::{Attributed, NodeRef};
 use tinsel_syntax::{Parse, SyntaxError};
 use tinsel_textbook::Online;
@@ -114,7 +115,7 @@ impl Input {
 }
 
 type CallExtern =
-    dyn Fn(FunctionId, &[tinsel_rules::Value]) -> Result<tinsel_rules::Value, String> + Sync;
+    dyn Fn(FunctionId, &[tinsel_rules::Value], &mut dyn Passed) -> Result<tinsel_rules::Value, String> + Sync;
 type Lent<'a> = Box<dyn Attributed + 'a>;
 
 /// What an evaluator borrows.
@@ -134,8 +135,9 @@ self_cell::self_cell!(
 impl Owner {
     fn new(language: &Language) -> Owner {
         let externs = Arc::clone(&language.compiled().externs);
-        let externs =
-            Box::new(move |function, arguments: &_| externs.call(None, function, arguments));
+        let externs = Box::new(move |function, arguments: &_, nodes: &mut dyn Passed| {
+            externs.call(None, function, arguments, nodes)
+        });
         Owner { language: language.clone(), externs }
     }
 }
@@ -158,6 +160,7 @@ impl Batch {
         let roots = tree.add_all(&compiled.parser, &texts, threads);
         let input = |(source, root)| Input::new(source, tree.errors(root).to_vec(), root);
         let inputs = Vec::from_iter(sources.into_iter().zip(roots).map(input));
+        tree.number_documents(inputs.iter().map(|input| input.id.0));
         inputs[members..].iter().for_each(|library| tree.set_library(library.root));
         libraries.links.iter().for_each(|(path, target)| tree.link(path, target));
         let evaluator = Evaluator::new(Owner::new(language), |owner| {
@@ -180,7 +183,8 @@ impl Batch {
     ) -> Batch {
         let (owner, compiled) = (Owner::new(language), language.compiled());
         let (path, text, externs) = (source.path(), source.text(), &*owner.externs);
-        let input = tinsel_textbook::Input { path, text, externs };
+        let id = DocumentId::fresh();
+        let input = tinsel_textbook::Input { path, text, externs, number: id.0 };
         let Some(outcome) = online.run(&compiled.program, &compiled.parser, input, trace) else {
             let none = &Libraries::default();
             return Batch::on_tree(
@@ -192,7 +196,7 @@ impl Batch {
                 |_, _| {},
             );
         };
-        let input = Input::new(source, Vec::new(), outcome.root());
+        let input = Input { id, ..Input::new(source, Vec::new(), outcome.root()) };
         Batch {
             strategy,
             evaluator: Evaluator::new(owner, |_| Box::new(outcome)),

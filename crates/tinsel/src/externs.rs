@@ -1,6 +1,5 @@
 //! The host's functions, bound to a grammar's `extern fn`s.
 
-use std::any::Any;
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::sync::Arc;
 
@@ -11,31 +10,15 @@ use serde::de::DeserializeOwned;
 use tinsel_grammar::{Function, FunctionId, Grammar};
 use tinsel_incremental::Externs;
 use tinsel_rules::Value;
+use tinsel_rules::meaning::Passed;
 
-use crate::Error;
+use crate::{Call, Error, Language};
 use crate::value::{
     Deserializer, arguments_type, check_from_rust, check_to_rust, from_rust, has_nodes,
 };
 
-/// The circumstances in which a rule calls a [function of the host](crate::Loader::function).
-#[derive(Clone, Copy)]
-pub struct Call<'a> {
-    db: Option<&'a dyn Database>,
-}
-
-impl<'a> Call<'a> {
-    /// The database that the [`Documents`](crate::Documents) live in, if it is a `D`. The calling
-    /// rule depends on the inputs and queries that are read through it.
-    pub fn db<D: Database>(self) -> Option<&'a D> {
-        (self.db? as &dyn Any).downcast_ref()
-    }
-
-    pub(crate) fn compare(self, _: tinsel_rules::NodeRef, _: tinsel_rules::NodeRef) -> std::cmp::Ordering { todo!() }
-    pub(crate) fn id(self, _: tinsel_rules::NodeRef) -> crate::NodeId { todo!() }
-}
-
 type Erased =
-    dyn Fn(Call<'_>, &Grammar, &Function, &[Value]) -> Result<Value, String> + Send + Sync;
+    dyn Fn(Call<'_>, &Function, &[Value]) -> Result<Value, String> + Send + Sync;
 
 pub(crate) struct Binding {
     name: String,
@@ -54,17 +37,17 @@ impl Binding {
         function: impl Fn(Call<'_>, A) -> Result<R, String> + Send + Sync + 'static,
     ) -> Binding {
         let call =
-            move |call: Call<'_>, grammar: &Grammar, declared: &Function, arguments: &[Value]| {
+            move |call: Call<'_>, declared: &Function, arguments: &[Value]| {
                 let packed = if let [only] = arguments {
                     only.clone()
                 } else {
                     Value::tuple(arguments.iter().cloned())
                 };
-                let arguments = match Deserializer::strict(grammar, packed).to() {
+                let arguments = match Deserializer::in_call(call, packed).to() {
                     Err(Error::UnknownValue) => return Ok(Value::Unknown),
                     converted => converted.map_err(|error| error.to_string())?,
                 };
-                from_rust(&function(call, arguments)?, &declared.result, grammar, &|_| None)
+                from_rust(&function(call, arguments)?, &declared.result, call.grammar, &|_| None)
                     .map_err(|error| error.to_string())
             };
         Binding { name: name.to_owned(), check: check::<A, R>, call: Box::new(call) }
@@ -81,10 +64,8 @@ fn check<A: DeserializeOwned, R: Serialize + DeserializeOwned>(
     function: &Function,
 ) -> Result<(), Error> {
     let (name, parameters) = (&function.name, arguments_type(&function.parameters));
-    if [&parameters, &function.result].iter().any(|ty| has_nodes(ty, grammar, &mut Vec::new())) {
-        return Err(Error::Type(format!(
-            "`{name}` takes or gives a node or a tree, which a Rust function cannot"
-        )));
+    if has_nodes(&function.result, grammar, &mut Vec::new()) {
+        return Err(cannot_give(function));
     }
     check_to_rust::<A>(&parameters, grammar, &format!("the parameters of `{name}`"))?;
     check_from_rust::<R>(&function.result, grammar, &format!("the result of `{name}`"))
@@ -117,14 +98,33 @@ impl Externs for Bindings {
         db: Option<&dyn Database>,
         id: FunctionId,
         arguments: &[Value],
+        nodes: &mut dyn Passed,
     ) -> Result<Value, String> {
         let function = &self.grammar.functions[id];
         let call = self
             .bound
             .get(&id)
             .ok_or_else(|| format!("no Rust function is bound to `{}`", function.name))?;
-        contain(|| call(Call { db }, &self.grammar, function, arguments))
-            .unwrap_or_else(|message| Err(format!("`{}` panicked: {message}", function.name)))
+        let name = &function.name;
+        let run = |context: Call<'_>| contain(|| call(context, function, arguments));
+        match crate::call::run(db, &self.grammar, nodes, run) {
+            Some(Ok(result)) => result,
+            Some(Err(message)) => Err(format!("`{name}` panicked: {message}")),
+            None => Err(format!("`{name}` reads an attribute, which it must be passed instead")),
+        }
+    }
+
+    fn is_bound(&self, function: FunctionId) -> bool {
+        self.bound.contains_key(&function)
+    }
+}
+
+impl Language {
+    /// The `extern fn`s that were given no [function](crate::Loader::function). A call of one fails.
+    pub fn unbound_functions(&self) -> Vec<&str> {
+        let (grammar, externs) = (self.grammar(), &self.compiled().externs);
+        let unbound = grammar.host_functions().filter(|&function| !externs.is_bound(function));
+        unbound.map(|function| grammar.functions[function].name.as_str()).collect()
     }
 }
 

@@ -32,6 +32,7 @@
 mod analysis;
 mod attribute;
 mod backend;
+mod call;
 mod comparison;
 mod decorated;
 mod diagnostic;
@@ -71,6 +72,7 @@ mod workspace;
 
 pub use analysis::{Analysis, Class, Finding, Row, Table};
 pub use attribute::Attribute;
+pub use call::{Call, PassedNode};
 pub use decorated::Decorated;
 pub use diagnostic::{Diagnostic, Location, Note, Position, Severity};
 pub use document::{ColumnUnit, Document};
@@ -79,7 +81,6 @@ pub use editing::Edited;
 pub use error::Error;
 pub use evaluation::{Evaluation, Strategy};
 pub use explanation::{Dependency, Explanation, RuleRun};
-pub use externs::Call;
 pub use fix::{Edit, Fix, Fixed};
 pub use language::Language;
 pub use ledger::DiagnosticsCursor;

@@ -77,7 +77,7 @@ impl Loader {
     ///
     /// [`load`](Loader::load) checks the name, `A` and `R` against the grammar. An `Err` or a panic is
     /// the failure of the calling rule. The result is memoized, so it must depend only on the
-    /// arguments and on what is read through [`Call::db`].
+    /// arguments and on what is read through the [`Call`].
     ///
     /// ```
     /// let language = tinsel::Language::loader()

@@ -255,6 +255,9 @@ impl<'a> Node<'a> {
         attribute: AttributeId,
         arguments: &[tinsel_rules::Value],
     ) -> Value<'a> {
+        if let Backend::Live(view) = self.tree.backend {
+            crate::call::note_read(view.db);
+        }
         let value = self.tree.read(|tree| tree.value(self.node, attribute, arguments));
         let ty = Some(&self.tree.language.grammar().attributes[attribute].ty);
         Value { tree: self.tree, value, ty }

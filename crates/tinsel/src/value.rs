@@ -3,6 +3,7 @@
 mod de;
 mod from_rust;
 mod opaque;
+mod origin;
 mod sample;
 mod ser;
 
@@ -15,6 +16,7 @@ use tinsel_rules::{Nodes, Show, View};
 pub(crate) use self::de::Deserializer;
 pub(crate) use self::from_rust::{arguments_from_rust, from_rust, rational};
 pub use self::opaque::Opaque;
+pub(crate) use self::origin::Origin;
 pub(crate) use self::sample::{arguments_type, check_from_rust, check_to_rust, has_nodes};
 use crate::backend::Tree;
 use crate::{Child, Error, Node, Token};

@@ -168,7 +168,8 @@ impl<'a> Evaluator<'a> for State<'a> {
         let name = &self.grammar.functions[function].name;
         let externs =
             self.externs.ok_or_else(|| format!("the extern function `{name}` is not bound"))?;
-        externs(function, arguments)
+        let document = |this: &Self, node: NodeRef| this.tree.number(node.into());
+        externs(function, arguments, &mut meaning::passed(self, document))
     }
 
     fn report(&mut self, report: Report) {

@@ -9,7 +9,7 @@ use tinsel_grammar::{
     AttributeId, AttributeKind, Cardinality, ChildId, FunctionId, ProductionId, RuleId,
 };
 use tinsel_rules::meaning::{
-    Contribution, Element, Elements, Equation, Evaluator, TextAnswer, Tree, chain_end,
+    Contribution, Element, Elements, Equation, Evaluator, TextAnswer, Tree, chain_end, passed,
 };
 use tinsel_rules::{Attributed, Eval, NodeRef, Problem, Program, Report, Value, with_stack};
 use tinsel_syntax::{Parse, Parser, TextRange};
@@ -254,7 +254,8 @@ impl<'a> Evaluator<'a> for Stacks<'a> {
     }
 
     fn call_extern(&mut self, function: FunctionId, arguments: &[Value]) -> Result<Value, String> {
-        (self.input.externs)(function, arguments)
+        let externs = self.input.externs;
+        externs(function, arguments, &mut passed(self, |this, _| this.input.number))
     }
 
     fn report(&mut self, report: Report) {

@@ -9,23 +9,17 @@ use std::fmt::Debug;
 use std::hash::Hash;
 
 use tinsel_grammar::{Grammar, Type, VariantId};
-use tinsel_rules::{External, NodeRef, Nodes, Show, Value, View, with_stack};
+use tinsel_rules::{External, Value, View, with_stack};
 
 use super::{Rational, TokenId};
 use crate::backend::Tree;
-use crate::{Call, Error, Node, NodeId, Opaque, Token};
+use crate::value::Origin;
+use crate::{Error, Node, NodeId, Opaque, Token};
 
 /// A value on its way to Rust. No part of it is unknown.
 pub struct Incoming<'a> {
     pub(super) value: Value,
     pub(super) origin: Origin<'a>,
-}
-
-/// What gives meaning to the nodes in a value.
-#[derive(Clone, Copy)]
-pub(super) enum Origin<'a> {
-    Tree(Tree<'a>),
-    Call(Call<'a>, &'a Grammar),
 }
 
 /// A value on its way to the rules.
@@ -69,22 +63,8 @@ impl<'a> Incoming<'a> {
 
     /// The elements of a list or a set, or the pairs of a map.
     fn collect<T: FromValue<'a>, C: FromIterator<T>>(&self) -> Result<C, Error> {
-        let parts = crate::value::parts(self.value.view(&|a, b| self.compare(a, b)));
+        let parts = crate::value::parts(self.value.view(&|a, b| self.origin.compare(a, b)));
         parts.into_iter().map(|part| self.part(part)).collect()
-    }
-
-    fn compare(&self, a: NodeRef, b: NodeRef) -> Ordering {
-        match self.origin {
-            Origin::Tree(tree) => tree.compare(a, b),
-            Origin::Call(call, _) => call.compare(a, b),
-        }
-    }
-
-    fn id(&self, node: NodeRef) -> NodeId {
-        match self.origin {
-            Origin::Tree(tree) => tree.node(node).id(),
-            Origin::Call(call, _) => call.id(node),
-        }
     }
 
     fn in_tree(self) -> Option<crate::Value<'a>> {
@@ -156,8 +136,9 @@ leaf!(bool, |it| it.value.as_bool(), |it, _| Some(Value::bool(*it)));
 leaf!(i64, |it| it.value.as_int(), |it, _| Some(Value::Int(*it)));
 leaf!(f64, |it| float(&it.value), |it, _| it.is_finite().then(|| Value::float(*it)));
 leaf!(Rational, |it| rational(&it.value), |it, _| Some(Value::rational(it.0.clone())));
-leaf!(String, |it| Some(text(it)), |it, target| string(it, target));
-leaf!(NodeId, |it| it.value.as_node().map(|node| it.id(node)), |it, target| node(*it, target));
+// A value that has no Rust type of its own, such as a tree, comes as its display.
+leaf!(String, |it| Some(it.origin.display(&it.value)), |it, target| string(it, target));
+leaf!(NodeId, |it| it.value.as_node().map(|node| it.origin.give(node)), |it, target| node(*it, target));
 leaf!(Node<'a>, |it| it.in_tree().and_then(|it| it.as_node()), |it, target| node(it.id(), target));
 leaf!(TokenId, |it| token_id(&it), |it, target| {
     target.tree.and_then(|tree| token(&tree.follow(it.parent).ok()?.follow_token(it).ok()?, target))
@@ -173,17 +154,6 @@ fn rational(value: &Value) -> Option<Rational> {
     Some(Rational(exact))
 }
 
-/// A value that has no Rust type of its own, such as a tree, comes as its display.
-fn text(value: Incoming<'_>) -> String {
-    match value.origin {
-        Origin::Tree(tree) => tree.value(value.value).to_string(),
-        Origin::Call(call, grammar) => {
-            let nodes = Nodes { order: &|a, b| call.compare(a, b), show: &|_| String::new() };
-            value.value.display(grammar, nodes)
-        }
-    }
-}
-
 fn string(text: &str, target: Target<'_>) -> Option<Value> {
     (*target.ty == Type::String).then(|| Value::string(text))
 }
@@ -196,7 +166,7 @@ fn node(id: NodeId, target: Target<'_>) -> Option<Value> {
 fn token_id(value: &Incoming<'_>) -> Option<TokenId> {
     let token = value.value.as_token()?;
     let text = token.text.as_text()?.to_string();
-    Some(TokenId { parent: value.id(token.node), child: token.child, index: token.index, text })
+    Some(TokenId { parent: value.origin.id(token.node), child: token.child, index: token.index, text })
 }
 
 fn token(token: &Token<'_>, target: Target<'_>) -> Option<Value> {

@@ -3,12 +3,12 @@
 
 use std::sync::Arc;
 
-use tinsel_grammar::{AttributeId, ChildId, Function, Grammar};
+use tinsel_grammar::{AttributeId, ChildId, Function};
 use tinsel_rules::Value;
 
-use super::convert::Origin;
 pub use super::convert::{FromValue, Incoming, Outgoing, Target, ToValue};
 use crate::externs::Binding;
+use crate::value::Origin;
 use crate::{Call, Child, Error, Language, Loader, Node, Token};
 
 /// `files` has the main one first.
@@ -27,11 +27,11 @@ pub fn bind<E: Send + Sync + 'static, R: ToValue + 'static>(
     method: Method<E, R>,
 ) -> Loader {
     let externs = Arc::clone(externs);
-    let call = move |call: Call<'_>, grammar: &Grammar, declared: &Function, arguments: &[Value]| {
+    let call = move |call: Call<'_>, declared: &Function, arguments: &[Value]| {
         let arguments = Value::tuple(arguments.iter().cloned());
-        let arguments = Incoming { value: arguments, origin: Origin::Call(call, grammar) };
+        let arguments = Incoming { value: arguments, origin: Origin::Call(call) };
         let result = method(&externs, call, &arguments).map_err(|error| error.to_string())??;
-        let result = result.to_value(Target { ty: &declared.result, grammar, tree: None });
+        let result = result.to_value(Target { ty: &declared.result, grammar: call.grammar, tree: None });
         result.map(|it| it.0).map_err(|error| error.to_string())
     };
     loader.functions.push(Binding::unchecked(name, Box::new(call)));

@@ -12,7 +12,8 @@ use tinsel_grammar::Grammar;
 use tinsel_rules::{External, Nodes, Show, Value, View, with_stack};
 
 use super::opaque::{OPAQUE, in_transit};
-use crate::Error;
+use super::Origin;
+use crate::{Call, Error};
 use crate::backend::Tree;
 use crate::node::NODE_ID;
 
@@ -68,19 +69,22 @@ impl de::Error for Mismatch {
 
 pub(crate) struct Deserializer<'a> {
     grammar: &'a Grammar,
-    /// Without one, the value is a sample or an argument of an `extern fn`. Nothing then passes for
-    /// a string that is not text or a `Rational`.
-    tree: Option<Tree<'a>>,
+    /// A sample has none.
+    origin: Option<Origin<'a>>,
     value: Value,
 }
 
 impl<'a> Deserializer<'a> {
     pub(crate) fn in_tree(tree: Tree<'a>, value: Value) -> Self {
-        Deserializer { grammar: tree.language.grammar(), tree: Some(tree), value }
+        Deserializer { grammar: tree.language.grammar(), origin: Some(Origin::Tree(tree)), value }
     }
 
-    pub(crate) fn strict(grammar: &'a Grammar, value: Value) -> Self {
-        Deserializer { grammar, tree: None, value }
+    pub(crate) fn in_call(call: Call<'a>, value: Value) -> Self {
+        Deserializer { grammar: call.grammar, origin: Some(Origin::Call(call)), value }
+    }
+
+    pub(super) fn of_sample(grammar: &'a Grammar, value: Value) -> Self {
+        Deserializer { grammar, origin: None, value }
     }
 
     pub(crate) fn to<T: DeserializeOwned>(self) -> Result<T, Error> {
@@ -92,7 +96,7 @@ impl<'a> Deserializer<'a> {
     }
 
     fn view(&self) -> View<'_> {
-        self.value.view(&|a, b| self.tree.map_or(Ordering::Equal, |tree| tree.compare(a, b)))
+        self.value.view(&|a, b| self.origin.map_or(Ordering::Equal, |it| it.compare(a, b)))
     }
 
     fn parts(&self) -> SeqDeserializer<std::vec::IntoIter<Self>, Mismatch> {
@@ -102,8 +106,8 @@ impl<'a> Deserializer<'a> {
 
     fn text(&self) -> String {
         let shown = self.value.as_token().map_or(&self.value, |token| &token.text);
-        match self.tree {
-            Some(tree) => tree.value(shown.clone()).to_string(),
+        match self.origin {
+            Some(origin) => origin.display(shown),
             None => shown.display(
                 self.grammar,
                 Nodes { order: &|_, _| Ordering::Equal, show: &|_| String::new() },
@@ -170,8 +174,9 @@ impl<'de> de::Deserializer<'de> for Deserializer<'_> {
         with_stack(|| self.level(visitor))
     }
 
+    /// Any attribute passes for a string. Of a sample or an argument, only text or a `Rational` does.
     fn deserialize_string<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Mismatch> {
-        let passes = self.tree.is_some() || self.value.as_rational().is_some();
+        let passes = matches!(self.origin, Some(Origin::Tree(_))) || self.value.as_rational().is_some();
         if passes && !self.value.is_unknown() {
             visitor.visit_string(self.text())
         } else {
@@ -215,7 +220,7 @@ impl<'de> de::Deserializer<'de> for Deserializer<'_> {
     ) -> Result<V::Value, Mismatch> {
         match self.value.as_node() {
             Some(node) if name == NODE_ID => {
-                let document = self.tree.map_or(0, |tree| tree.document(node).id.0);
+                let document = self.origin.map_or(0, |origin| origin.give(node).document.0);
                 visitor.visit_newtype_struct(SeqDeserializer::new([document, node.0].into_iter()))
             }
             None if name == NODE_ID && !self.value.is_unknown() => {

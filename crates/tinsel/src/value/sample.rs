@@ -30,7 +30,7 @@ pub(crate) fn check_to_rust<T: DeserializeOwned>(
     what: &str,
 ) -> Result<Vec<T>, Error> {
     let samples = Sampler { grammar, shown: Vec::new(), open: Vec::new() }.samples(ty);
-    let convert = |sample| match T::deserialize(Deserializer::strict(grammar, sample)) {
+    let convert = |sample| match T::deserialize(Deserializer::of_sample(grammar, sample)) {
         Ok(converted) => Some(Ok(converted)),
         Err(cause) => cause.is_of_shape.then(|| Err(mismatch::<T>(what, &cause.error))),
     };

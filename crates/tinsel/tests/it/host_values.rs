@@ -1,11 +1,13 @@
-//! The host's own types in attributes: those that validate, and opaque ones.
+//! The host's own types in attributes: those that validate, and opaque ones. And nodes as arguments.
 
 use std::collections::BTreeMap;
 use std::net::Ipv4Addr;
+use std::sync::{Arc, Mutex};
 
 use expect_test::expect;
 use serde::Deserialize;
-use tinsel::{Diagnostic, Language, Loader, Opaque, Severity};
+use tinsel::salsa::DatabaseImpl;
+use tinsel::{Call, Diagnostic, Documents, Language, Loader, NodeId, Opaque, Severity, Source, Strategy};
 
 use crate::support::{Open, grammar_errors};
 
@@ -150,4 +152,74 @@ fn a_host_makes_a_diagnostic_at_a_range_of_a_document() {
     let own = Diagnostic::new(Severity::Error, "yanked", "this version is gone", location);
     assert_eq!(own.to_string(), "input:1:3: error[yanked]: this version is gone");
     assert!(open.document().location(2..4).is_err());
+}
+
+const SHOUTS: &str = r#"
+    skip SPACE = / /;
+    token W = /[a-z]+/;
+    extern fn shout(phrase: Node<Phrase>): String;
+    extern fn unused(): Int;
+    syn loud: String on Phrase;
+    syn all: String on G;
+    G = phrases:Phrase* sep "," { all = phrases.loud.join("|"); };
+    Phrase = W+ as Words { loud = shout(self); };"#;
+
+#[test]
+fn a_function_reads_the_nodes_that_it_is_passed() {
+    let ids = Arc::new(Mutex::new(Vec::new()));
+    let seen = Arc::clone(&ids);
+    let shout = move |call: Call<'_>, id: NodeId| {
+        let mut seen = seen.lock().unwrap();
+        assert!(seen.iter().all(|&earlier| earlier == id || call.node(earlier).is_none()));
+        seen.push(id);
+        let node = call.node(id).unwrap();
+        assert_eq!((node.symbol(), node.production(), &*node.path()), ("Phrase", "Words", "input"));
+        Ok(node.text().to_uppercase())
+    };
+    let language = Language::loader().file("g.ag", SHOUTS).function("shout", shout).load("g.ag").unwrap();
+    assert_eq!(language.unbound_functions(), ["unused"]);
+    let called_with = || std::mem::take(&mut *ids.lock().unwrap());
+
+    let mut open = Open::new(&language, "a b, c");
+    assert_eq!(open.value("all"), "A B|C");
+    assert_eq!(called_with(), [open.node("a").id(), open.node("c").id()]);
+    open.replace("a b", "a  b");
+    assert_eq!(open.value("all"), "A  B|C");
+    assert_eq!(called_with(), [open.node("a").id()]);
+
+    for &strategy in Strategy::ALL {
+        let Ok(evaluation) = language.evaluate(strategy, [Source::new("input", "x y")]) else {
+            assert!(matches!(strategy, Strategy::Ll | Strategy::Lr), "they keep no text");
+            continue;
+        };
+        let document = evaluation.documents()[0];
+        assert_eq!(document.root().get::<String>("all").unwrap(), "X Y", "{strategy}");
+        assert_eq!(called_with(), [document.node_at(0).unwrap().id()]);
+    }
+}
+
+#[test]
+fn a_function_cannot_give_a_node() {
+    let loader = Language::loader().file("g.ag", r#"extern fn same(g: Node): Node; G = "g";"#);
+    let error = loader.function("same", |_, id: NodeId| Ok(id)).load("g.ag").unwrap_err();
+    assert!(error.to_string().starts_with("`same` gives a node"));
+}
+
+#[test]
+fn a_function_that_reads_an_attribute_is_told_so() {
+    let grammar = r#"
+        extern fn peek(node: Node<G>): Int;
+        syn one, two: Int on G;
+        G = "g" { one = 1; two = peek(self) + 1; };"#;
+    let mut db = DatabaseImpl::new();
+    let documents = Documents::new(&db);
+    let handle = documents.clone();
+    let peek = move |call: Call<'_>, id: NodeId| {
+        let view = handle.view(call.db::<DatabaseImpl>().unwrap());
+        view.node(id).and_then(|node| node.get::<i64>("one")).map_err(|error| error.to_string())
+    };
+    let language = Language::loader().file("g.ag", grammar).function("peek", peek).load("g.ag").unwrap();
+    documents.open(&mut db, &language, "input", "g");
+    let diagnostics = documents.view(&db).diagnostics();
+    assert!(diagnostics[0].message.starts_with("`peek` reads an attribute"), "{diagnostics:?}");
 }

@@ -97,7 +97,8 @@ fn count_unbound(node: &SyntaxNode, scope: &mut FxHashMap<String, usize>) -> usi
     let binders = match node.kind() {
         NODE_ATTRPATH | NODE_IDENT_PARAM => return 0,
         NODE_IDENT => {
-            let is_bound = |name: rnix::SyntaxToken| scope.get(name.text()).is_some_and(|&it| it > 0);
+            let is_bound =
+                |name: rnix::SyntaxToken| scope.get(name.text()).is_some_and(|&it| it > 0);
             return usize::from(!node.first_token().is_none_or(is_bound));
         }
         NODE_LET_IN | NODE_LAMBDA => Vec::from_iter(node.children().filter_map(bound_name)),

@@ -47,7 +47,8 @@ fn reads_of_functions(grammar: &Grammar) -> TiVec<FunctionId, Vec<Read>> {
     let mut pending = Vec::new();
     for (id, function) in grammar.functions.iter_enumerated() {
         // The host may ask for the text of a node that it is passed.
-        if function.body.is_none() && function.parameters.iter().any(|ty| holds_nodes(grammar, ty)) {
+        if function.body.is_none() && function.parameters.iter().any(|ty| holds_nodes(grammar, ty))
+        {
             pending.push((id, Read::Tree));
         }
         for expr in function.body.iter().flat_map(|body| Walk::new(body).uses) {

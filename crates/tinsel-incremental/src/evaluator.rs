@@ -227,10 +227,16 @@ impl<'r, 'a> Evaluator<'r> for Reader<'r, 'a, '_> {
 
     fn call_extern(&mut self, function: FunctionId, arguments: &[Value]) -> Result<Value, String> {
         let document = |this: &Self, node: NodeRef| {
-            this.node(node).map_or(0, |node| this.language.directory.number(node.source().document()))
+            this.node(node)
+                .map_or(0, |node| this.language.directory.number(node.source().document()))
         };
         let (language, db) = (self.language, self.context.db());
-        language.compiled.externs.call(Some(db), function, arguments, &mut meaning::passed(self, document))
+        language.compiled.externs.call(
+            Some(db),
+            function,
+            arguments,
+            &mut meaning::passed(self, document),
+        )
     }
 
     fn neighbours(&mut self) -> Option<&mut dyn Neighbours> {

@@ -21,8 +21,8 @@ use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 use tinsel_grammar::{AttributeId, ChildId, FunctionId, Grammar, ProductionId, RuleId, Target};
-use tinsel_rules::meaning::Passed;
 use tinsel_rules::fixpoint::{Blocked, Iteration};
+use tinsel_rules::meaning::Passed;
 use tinsel_rules::meaning::{Contribution, Evaluator, FirstFault};
 use tinsel_rules::{
     Attributed, ComponentId, Fault, NodeRef, Part, Problem, Program, Report, Value,
@@ -38,7 +38,8 @@ use crate::routes::Routes;
 use crate::tree::{self, NodeId, Tree};
 
 /// Answers the calls of `extern fn`s. An error is the calling rule's failure.
-pub type Externs<'a> = &'a (dyn Fn(FunctionId, &[Value], &mut dyn Passed) -> Result<Value, String> + Sync);
+pub type Externs<'a> =
+    &'a (dyn Fn(FunctionId, &[Value], &mut dyn Passed) -> Result<Value, String> + Sync);
 
 /// A rule that ran to a value. Constants and copies never run.
 pub struct Computed<'a> {

@@ -54,7 +54,11 @@ impl<'a> Call<'a> {
     pub fn node(self, id: NodeId) -> Option<PassedNode<'a>> {
         let is_given = self.given.borrow().contains(&id.node) && self.id(id.node) == id;
         let production = is_given.then(|| self.ask(|nodes| nodes.production(id.node)))??;
-        Some(PassedNode { call: self, node: id.node, production: &self.grammar.productions[production] })
+        Some(PassedNode {
+            call: self,
+            node: id.node,
+            production: &self.grammar.productions[production],
+        })
     }
 
     fn ask<T>(self, question: impl Fn(&mut dyn Passed) -> T) -> T {
@@ -137,8 +141,10 @@ pub(crate) fn run<T>(
             RUNNING.set(self.0);
         }
     }
-    let _outer = Restore(RUNNING.replace(Running { db: db.map(address), has_read_attribute: false }));
-    let result = function(Call { db, grammar, evaluator: &RefCell::new(nodes), given: &RefCell::default() });
+    let _outer =
+        Restore(RUNNING.replace(Running { db: db.map(address), has_read_attribute: false }));
+    let result =
+        function(Call { db, grammar, evaluator: &RefCell::new(nodes), given: &RefCell::default() });
     (!RUNNING.get().has_read_attribute).then_some(result)
 }
 

@@ -141,9 +141,10 @@ impl fmt::Display for Error {
                 write!(f, "there is no {text:?} in the fixture, from its cursor on")
             }
             Error::UnknownValue => f.write_str("the value is unknown"),
-            Error::Config(message) | Error::Type(message) | Error::Cycle(message) | Error::Limit(message) => {
-                f.write_str(message)
-            }
+            Error::Config(message)
+            | Error::Type(message)
+            | Error::Cycle(message)
+            | Error::Limit(message) => f.write_str(message),
             Error::Panicked(message) => write!(f, "a Rust function panicked: {message}"),
             Error::Overlap { first, second } => {
                 write!(f, "the edits of {first:?} and {second:?} overlap")

@@ -114,8 +114,8 @@ impl Input {
     }
 }
 
-type CallExtern =
-    dyn Fn(FunctionId, &[tinsel_rules::Value], &mut dyn Passed) -> Result<tinsel_rules::Value, String> + Sync;
+type CallExtern = dyn Fn(FunctionId, &[tinsel_rules::Value], &mut dyn Passed) -> Result<tinsel_rules::Value, String>
+    + Sync;
 type Lent<'a> = Box<dyn Attributed + 'a>;
 
 /// What an evaluator borrows.

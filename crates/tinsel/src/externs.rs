@@ -12,13 +12,12 @@ use tinsel_incremental::Externs;
 use tinsel_rules::Value;
 use tinsel_rules::meaning::Passed;
 
-use crate::{Call, Error, Language};
 use crate::value::{
     Deserializer, arguments_type, check_from_rust, check_to_rust, from_rust, has_nodes,
 };
+use crate::{Call, Error, Language};
 
-type Erased =
-    dyn Fn(Call<'_>, &Function, &[Value]) -> Result<Value, String> + Send + Sync;
+type Erased = dyn Fn(Call<'_>, &Function, &[Value]) -> Result<Value, String> + Send + Sync;
 
 pub(crate) struct Binding {
     name: String,
@@ -36,20 +35,19 @@ impl Binding {
         name: &str,
         function: impl Fn(Call<'_>, A) -> Result<R, String> + Send + Sync + 'static,
     ) -> Binding {
-        let call =
-            move |call: Call<'_>, declared: &Function, arguments: &[Value]| {
-                let packed = if let [only] = arguments {
-                    only.clone()
-                } else {
-                    Value::tuple(arguments.iter().cloned())
-                };
-                let arguments = match Deserializer::in_call(call, packed).to() {
-                    Err(Error::UnknownValue) => return Ok(Value::Unknown),
-                    converted => converted.map_err(|error| error.to_string())?,
-                };
-                from_rust(&function(call, arguments)?, &declared.result, call.grammar, &|_| None)
-                    .map_err(|error| error.to_string())
+        let call = move |call: Call<'_>, declared: &Function, arguments: &[Value]| {
+            let packed = if let [only] = arguments {
+                only.clone()
+            } else {
+                Value::tuple(arguments.iter().cloned())
             };
+            let arguments = match Deserializer::in_call(call, packed).to() {
+                Err(Error::UnknownValue) => return Ok(Value::Unknown),
+                converted => converted.map_err(|error| error.to_string())?,
+            };
+            from_rust(&function(call, arguments)?, &declared.result, call.grammar, &|_| None)
+                .map_err(|error| error.to_string())
+        };
         Binding { name: name.to_owned(), check: check::<A, R>, call: Box::new(call) }
     }
 

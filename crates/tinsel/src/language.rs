@@ -76,6 +76,7 @@ impl Language {
             warnings: self.0.warnings.clone(),
             analysis_steps: self.0.analysis_steps,
             plans: Plans::default(),
+            fingerprint: OnceLock::new(),
             levels: levels.clone(),
             others: self.0.others.clone(),
         }))

@@ -56,9 +56,11 @@ pub fn build(grammar: impl AsRef<Path>) -> Result<(), Error> {
     }
     let code = generate(&loaded?)?;
     let file = Path::new(grammar.file_name().unwrap_or_default()).with_extension("rs");
-    let failed = |path: &Path, cause: String| Error::Write { path: path.display().to_string(), cause };
-    let folder = std::env::var_os("OUT_DIR")
-        .ok_or_else(|| failed(&file, "`OUT_DIR` is not set, as it is for a build script".to_owned()))?;
+    let failed =
+        |path: &Path, cause: String| Error::Write { path: path.display().to_string(), cause };
+    let folder = std::env::var_os("OUT_DIR").ok_or_else(|| {
+        failed(&file, "`OUT_DIR` is not set, as it is for a build script".to_owned())
+    })?;
     let path = PathBuf::from(folder).join(file);
     std::fs::write(&path, code).map_err(|error| failed(&path, error.to_string()))
 }

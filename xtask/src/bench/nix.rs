@@ -15,8 +15,14 @@ pub(super) fn run(report: &mut Report) -> Result<()> {
         for (name, median, worst) in cases {
             let target = if name == "opening" { Target::None } else { Target::AtMost(1.0) };
             let [median_ms, worst_ms, plain_ms] = [median, worst, plain].map(round);
-            let detail = format!("{median_ms} ms, at worst {worst_ms}; a plain resolver {plain_ms} ms");
-            report.row(&format!("{shown} lines of Nix: {name}"), (median / plain, "x"), target, &detail);
+            let detail =
+                format!("{median_ms} ms, at worst {worst_ms}; a plain resolver {plain_ms} ms");
+            report.row(
+                &format!("{shown} lines of Nix: {name}"),
+                (median / plain, "x"),
+                target,
+                &detail,
+            );
         }
     }
     Ok(())

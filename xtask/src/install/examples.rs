@@ -75,7 +75,8 @@ impl Outside<'_> {
         fs::write(&imported, fs::read_to_string(&imported)?.replace("= Grams", "= Gramms"))?;
         let build = self.cargo_on(&package, "build").output()?;
         let said = String::from_utf8_lossy(&build.stderr);
-        let is_told = said.contains("src/units.ag:6:27: error[unknown_name]") && said.contains("hint:");
+        let is_told =
+            said.contains("src/units.ag:6:27: error[unknown_name]") && said.contains("hint:");
         ensure!(!build.status.success() && is_told, "a faulty grammar's build said:\n{said}");
         Ok(())
     }

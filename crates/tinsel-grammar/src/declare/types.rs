@@ -248,7 +248,14 @@ impl Declarations {
         let (parameters, result) =
             (info.signature.finished_parameters(), info.signature.result.finished());
         let parameter_names = info.signature.parameter_names();
-        self.grammar.functions.push(Function { name, span, parameters, parameter_names, result, body: None });
+        self.grammar.functions.push(Function {
+            name,
+            span,
+            parameters,
+            parameter_names,
+            result,
+            body: None,
+        });
         self.functions.push_and_get_key(info)
     }
 

@@ -127,7 +127,11 @@ impl Language {
 }
 
 /// Every `extern fn`.
-fn halve(_: tinsel_grammar::FunctionId, arguments: &[Value], _: &mut dyn tinsel_rules::meaning::Passed) -> Result<Value, String> {
+fn halve(
+    _: tinsel_grammar::FunctionId,
+    arguments: &[Value],
+    _: &mut dyn tinsel_rules::meaning::Passed,
+) -> Result<Value, String> {
     let even = arguments[0].as_int().filter(|number| number % 2 == 0);
     even.map(|number| Value::Int(number / 2)).ok_or_else(|| "it is odd".to_owned())
 }

@@ -53,14 +53,16 @@ impl Comparison {
 
     fn trim_start<G: Green>(&mut self, old: &G, new: &G, gap: &mut Gap) {
         let pairs = gap.old.clone().zip(gap.new.clone());
-        let same = pairs.take_while(|&(a, b)| self.is_same(old.element(a), new.element(b), 0)).count();
+        let same =
+            pairs.take_while(|&(a, b)| self.is_same(old.element(a), new.element(b), 0)).count();
         gap.old.start += same;
         gap.new.start += same;
     }
 
     fn trim_end<G: Green>(&mut self, old: &G, new: &G, gap: &mut Gap) {
         let pairs = gap.old.clone().rev().zip(gap.new.clone().rev());
-        let same = pairs.take_while(|&(a, b)| self.is_same(old.element(a), new.element(b), 0)).count();
+        let same =
+            pairs.take_while(|&(a, b)| self.is_same(old.element(a), new.element(b), 0)).count();
         gap.old.end -= same;
         gap.new.end -= same;
     }
@@ -75,20 +77,31 @@ impl Comparison {
         gaps.find(|gap| {
             gap.old.end < rest.old.end
                 && gap.new.end < rest.new.end
-                && old.element(gap.old.end).into_node().is_some_and(|it| it.len() >= SHORTEST_LANDMARK)
+                && old
+                    .element(gap.old.end)
+                    .into_node()
+                    .is_some_and(|it| it.len() >= SHORTEST_LANDMARK)
                 && self.is_same(old.element(gap.old.end), new.element(gap.new.end), 0)
         })
     }
 
     #[inline]
-    fn is_same<G: Green>(&mut self, old: Element<'_, G>, new: Element<'_, G>, depth: usize) -> bool {
+    fn is_same<G: Green>(
+        &mut self,
+        old: Element<'_, G>,
+        new: Element<'_, G>,
+        depth: usize,
+    ) -> bool {
         match (old, new) {
             (NodeOrToken::Token(old), NodeOrToken::Token(new)) => old == new,
             (NodeOrToken::Node(old), NodeOrToken::Node(new)) => {
                 std::ptr::eq(old, new)
-                    || (old.raw_kind(), old.len(), old.count()) == (new.raw_kind(), new.len(), new.count())
+                    || (old.raw_kind(), old.len(), old.count())
+                        == (new.raw_kind(), new.len(), new.count())
                         && match depth % LEVELS_PER_CHECK + 1 {
-                            LEVELS_PER_CHECK => with_stack(|| self.have_same_children(old, new, depth)),
+                            LEVELS_PER_CHECK => {
+                                with_stack(|| self.have_same_children(old, new, depth))
+                            }
                             _ => self.have_same_children(old, new, depth),
                         }
             }

@@ -144,14 +144,19 @@ impl Copier {
         offset: TextSize,
     ) -> GreenNode {
         let children = self.below(|this| {
-            let gaps = if std::ptr::eq(old, new) { Vec::new() } else { this.comparison.gaps(old, new) };
+            let gaps =
+                if std::ptr::eq(old, new) { Vec::new() } else { this.comparison.gaps(old, new) };
             this.splice(mirror, &mut Splice { old, new, gaps: gaps.into(), index: 0, offset })
         });
         node(new.raw_kind(), children)
     }
 
     /// The new contents of a node or a segment.
-    fn splice<G: Green>(&mut self, container: &GreenNodeData, walk: &mut Splice<'_, G>) -> Vec<Owned> {
+    fn splice<G: Green>(
+        &mut self,
+        container: &GreenNodeData,
+        walk: &mut Splice<'_, G>,
+    ) -> Vec<Owned> {
         if segments(container).next().is_none() {
             return self.splice_children(container, walk);
         }

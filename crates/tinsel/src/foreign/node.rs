@@ -189,10 +189,11 @@ impl<'a, L: Language + 'static> Node<'a, L> {
             path.reverse();
             (node.document().id(), path)
         });
-        let found = self.way.with(|access| match access.originals().read_recursive()[&document].root() {
-            Root::Rowan016(root) => root.descend(&path).map(Root::Rowan016),
-            Root::Rowan017(root) => root.descend(&path).map(Root::Rowan017),
-        });
+        let found =
+            self.way.with(|access| match access.originals().read_recursive()[&document].root() {
+                Root::Rowan016(root) => root.descend(&path).map(Root::Rowan016),
+                Root::Rowan017(root) => root.descend(&path).map(Root::Rowan017),
+            });
         found.expect("the mirror has the nodes of the original")
     }
 
@@ -228,7 +229,9 @@ impl<'a, L: Language + 'static> Node<'a, L> {
         argument: &A,
     ) -> Result<T, Error> {
         let value = self.way.with(|access| match access.rules() == attribute.rules {
-            true => access.read(self.id, Slot(attribute.index.into()), Question::Value(pack(argument))),
+            true => {
+                access.read(self.id, Slot(attribute.index.into()), Question::Value(pack(argument)))
+            }
             false => Err(Error::Type("the attribute was declared in other rules".to_owned())),
         })?;
         value.as_opaque::<T>().cloned().ok_or_else(|| error_in(&value))

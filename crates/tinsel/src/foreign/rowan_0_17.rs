@@ -68,7 +68,12 @@ impl<L: Language + 'static> Trees<L> {
     }
 
     /// Replaces a tree.
-    pub fn update(&self, db: &mut dyn Database, id: TreeId, syntax: &SyntaxNode<L>) -> Result<(), Error> {
+    pub fn update(
+        &self,
+        db: &mut dyn Database,
+        id: TreeId,
+        syntax: &SyntaxNode<L>,
+    ) -> Result<(), Error> {
         self.0.update_root(db, id, Root::Rowan017(syntax.green().to_owned()))
     }
 
@@ -83,7 +88,12 @@ impl<L: Language + 'static> Trees<L> {
     }
 
     /// The innermost node around the byte at `offset`, or the root if there is none.
-    pub fn node_at<'a>(&'a self, db: &'a dyn Database, id: TreeId, offset: usize) -> Result<Node<'a, L>, Error> {
+    pub fn node_at<'a>(
+        &'a self,
+        db: &'a dyn Database,
+        id: TreeId,
+        offset: usize,
+    ) -> Result<Node<'a, L>, Error> {
         self.0.node_at(db, id, offset)
     }
 

@@ -197,7 +197,10 @@ pub(super) fn pack<A: Argument>(argument: &A) -> Option<Value> {
 
 /// An opaque value has no hash of its own, so it gets one beside it.
 fn key<A: Argument>(argument: &A) -> Value {
-    Value::pair(Value::Int(FxBuildHasher.hash_one(argument) as i64), Value::opaque(argument.clone()))
+    Value::pair(
+        Value::Int(FxBuildHasher.hash_one(argument) as i64),
+        Value::opaque(argument.clone()),
+    )
 }
 
 fn unpack<A: Argument>(argument: Option<&Value>) -> Option<&A> {

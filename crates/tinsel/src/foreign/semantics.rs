@@ -5,8 +5,8 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use parking_lot::RwLock;
-use rustc_hash::FxHashMap;
 use rowan::{GreenNodeData, Language, NodeOrToken, TextRange, TextSize};
+use rustc_hash::FxHashMap;
 use tinsel_engine::{
     Aspects, Component, Context, Kind, Label, Outcome, Part, Semantics, Slot, Trouble,
 };
@@ -196,7 +196,9 @@ impl<L: Language + 'static> Semantics for Foreign<L> {
         for child in mirror::contents(green) {
             let label = Label(child.kind().0);
             parts.push(match child {
-                NodeOrToken::Node(node) if mirror::is_segment(node) => (offset, Part::Run(Kind(0), node)),
+                NodeOrToken::Node(node) if mirror::is_segment(node) => {
+                    (offset, Part::Run(Kind(0), node))
+                }
                 NodeOrToken::Node(node) => (offset, Part::Node(label, Kind(label.0.into()), node)),
                 NodeOrToken::Token(token) => (offset, Part::Token(label, token)),
             });

@@ -53,7 +53,8 @@ impl<L: Language + 'static> Trees<L> {
                 "an attribute is defined here but was declared in other rules".to_owned(),
             ));
         }
-        let semantics = Arc::new(Foreign { rules, originals: Default::default(), runs: 0.into(), limits });
+        let semantics =
+            Arc::new(Foreign { rules, originals: Default::default(), runs: 0.into(), limits });
         Ok(Trees { store: Store::new(db, Tuning::default()), semantics })
     }
 
@@ -107,13 +108,22 @@ impl<L: Language + 'static> Trees<L> {
             let original = originals.get_mut(&id.0).ok_or(Error::ClosedDocument)?;
             let mirror = document.root().green().expect("a foreign node is never built");
             let mirror = match (original.root(), &new) {
-                (Root::Rowan016(old), Root::Rowan016(new)) => copier.update(mirror, (&**old, &**new), 0.into()),
-                (Root::Rowan017(old), Root::Rowan017(new)) => copier.update(mirror, (&**old, &**new), 0.into()),
-                _ => return Err(Error::Type("the tree was opened with another version of rowan".to_owned())),
+                (Root::Rowan016(old), Root::Rowan016(new)) => {
+                    copier.update(mirror, (&**old, &**new), 0.into())
+                }
+                (Root::Rowan017(old), Root::Rowan017(new)) => {
+                    copier.update(mirror, (&**old, &**new), 0.into())
+                }
+                _ => {
+                    return Err(Error::Type(
+                        "the tree was opened with another version of rowan".to_owned(),
+                    ));
+                }
             };
             *original = Original::new(new, original.height.max(copier.height));
             let hunks = copier.hunks.iter();
-            let replacements = hunks.flat_map(|it| Replacement::between(document, it.start, &it.old, &it.new));
+            let replacements =
+                hunks.flat_map(|it| Replacement::between(document, it.start, &it.old, &it.new));
             (mirror, Edits::new(&Vec::from_iter(replacements)))
         };
         self.store.update(db, id.0, root(&mirror), &edits);

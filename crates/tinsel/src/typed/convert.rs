@@ -138,7 +138,9 @@ leaf!(f64, |it| float(&it.value), |it, _| it.is_finite().then(|| Value::float(*i
 leaf!(Rational, |it| rational(&it.value), |it, _| Some(Value::rational(it.0.clone())));
 // A value that has no Rust type of its own, such as a tree, comes as its display.
 leaf!(String, |it| Some(it.origin.display(&it.value)), |it, target| string(it, target));
-leaf!(NodeId, |it| it.value.as_node().map(|node| it.origin.give(node)), |it, target| node(*it, target));
+leaf!(NodeId, |it| it.value.as_node().map(|node| it.origin.give(node)), |it, target| node(
+    *it, target
+));
 leaf!(Node<'a>, |it| it.in_tree().and_then(|it| it.as_node()), |it, target| node(it.id(), target));
 leaf!(TokenId, |it| token_id(&it), |it, target| {
     target.tree.and_then(|tree| token(&tree.follow(it.parent).ok()?.follow_token(it).ok()?, target))
@@ -160,20 +162,31 @@ fn string(text: &str, target: Target<'_>) -> Option<Value> {
 
 fn node(id: NodeId, target: Target<'_>) -> Option<Value> {
     let symbol = target.tree?.symbol_of(id)?;
-    matches!(target.ty, Type::Node(symbols) if symbols.contains(&symbol)).then_some(Value::Node(id.node))
+    matches!(target.ty, Type::Node(symbols) if symbols.contains(&symbol))
+        .then_some(Value::Node(id.node))
 }
 
 fn token_id(value: &Incoming<'_>) -> Option<TokenId> {
     let token = value.value.as_token()?;
     let text = token.text.as_text()?.to_string();
-    Some(TokenId { parent: value.origin.id(token.node), child: token.child, index: token.index, text })
+    Some(TokenId {
+        parent: value.origin.id(token.node),
+        child: token.child,
+        index: token.index,
+        text,
+    })
 }
 
 fn token(token: &Token<'_>, target: Target<'_>) -> Option<Value> {
     let parent = token.parent();
     target.tree?.symbol_of(parent.id())?;
     let index = parent.tokens(token.child).iter().position(|sibling| sibling == token)?;
-    Some(Value::token(parent.node, token.child, index.try_into().ok()?, Value::string(token.text())))
+    Some(Value::token(
+        parent.node,
+        token.child,
+        index.try_into().ok()?,
+        Value::string(token.text()),
+    ))
 }
 
 impl ToValue for str {

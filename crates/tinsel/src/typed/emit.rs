@@ -113,7 +113,10 @@ impl Emitter<'_> {
         };
         let result = format!("{RESULT}<::tinsel::Language, ::tinsel::Error>");
         emit!(self, "");
-        emit!(self, "/// Loads the grammar, whose files are compiled in. Keep the result: clones share it.");
+        emit!(
+            self,
+            "/// Loads the grammar, whose files are compiled in. Keep the result: clones share it."
+        );
         emit!(self, "pub fn language({}) -> {result} {{", parameter.trim_start_matches(", "));
         emit!(self, "load(::tinsel::Language::loader(){argument})");
         emit!(self, "}}");
@@ -124,9 +127,18 @@ impl Emitter<'_> {
             emit!(self, "let externs = ::std::sync::Arc::new(externs);");
         }
         for (method, function) in &methods {
-            let arguments = (0..function.parameters.len()).map(|it| format!(", arguments.field({it})?"));
-            emit!(self, "let loader = rt::bind(loader, {:?}, &externs, |externs, call, arguments| {{", function.name);
-            emit!(self, "{RESULT}::Ok(Externs::{method}(externs, call{}))", String::from_iter(arguments));
+            let arguments =
+                (0..function.parameters.len()).map(|it| format!(", arguments.field({it})?"));
+            emit!(
+                self,
+                "let loader = rt::bind(loader, {:?}, &externs, |externs, call, arguments| {{",
+                function.name
+            );
+            emit!(
+                self,
+                "{RESULT}::Ok(Externs::{method}(externs, call{}))",
+                String::from_iter(arguments)
+            );
             emit!(self, "}});");
         }
         emit!(self, "rt::load(loader, FILES)");
@@ -138,7 +150,10 @@ impl Emitter<'_> {
 
     fn externs(&mut self, methods: &[(String, &Function)]) {
         emit!(self, "");
-        emit!(self, "/// The grammar's `extern fn`s. An `Err` or a panic is the failure of the calling rule.");
+        emit!(
+            self,
+            "/// The grammar's `extern fn`s. An `Err` or a panic is the failure of the calling rule."
+        );
         emit!(self, "pub trait Externs: ::std::marker::Send + ::std::marker::Sync + 'static {{");
         for (method, function) in methods {
             let mut taken = Namespace::new(&["call"]);
@@ -147,7 +162,10 @@ impl Emitter<'_> {
                 format!(", {}: {}", taken.snake(name), self.types.owned(ty, Place::Extern))
             }));
             let result = self.types.owned(&function.result, Place::Extern);
-            emit!(self, "fn {method}(&self, call: ::tinsel::Call<'_>{parameters}) -> {RESULT}<{result}, {STRING}>;");
+            emit!(
+                self,
+                "fn {method}(&self, call: ::tinsel::Call<'_>{parameters}) -> {RESULT}<{result}, {STRING}>;"
+            );
         }
         emit!(self, "}}");
     }
@@ -162,7 +180,8 @@ impl Emitter<'_> {
         emit!(self, "");
         emit!(self, "#[derive(Clone, Debug, PartialEq{derived})]");
         emit!(self, "pub {} {name} {{", if adt.is_struct { "struct" } else { "enum" });
-        let shapes = if adt.is_struct { self.struct_fields(id, adt) } else { self.variants(id, adt) };
+        let shapes =
+            if adt.is_struct { self.struct_fields(id, adt) } else { self.variants(id, adt) };
         emit!(self, "}}");
 
         emit!(self, "impl<'a> rt::FromValue<'a> for {name} {{");
@@ -176,7 +195,10 @@ impl Emitter<'_> {
         self.close(3);
 
         emit!(self, "impl rt::ToValue for {name} {{");
-        emit!(self, "fn to_value(&self, target: rt::Target<'_>) -> {RESULT}<rt::Outgoing, ::tinsel::Error> {{");
+        emit!(
+            self,
+            "fn to_value(&self, target: rt::Target<'_>) -> {RESULT}<rt::Outgoing, ::tinsel::Error> {{"
+        );
         emit!(self, "match *self {{");
         for (number, shape) in shapes.iter().enumerate() {
             let fields = Vec::from_iter((0..shape.fields.len()).map(|index| format!("f{index}")));
@@ -225,7 +247,8 @@ struct Shape {
 impl Shape {
     /// An expression or a pattern.
     fn with(&self, value: impl Fn(usize) -> String) -> String {
-        let fields = self.fields.iter().enumerate().map(|(at, name)| format!(" {name}: {}", value(at)));
+        let fields =
+            self.fields.iter().enumerate().map(|(at, name)| format!(" {name}: {}", value(at)));
         format!("{} {{{} }}", self.path, Vec::from_iter(fields).join(","))
     }
 }

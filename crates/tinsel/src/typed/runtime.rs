@@ -31,7 +31,8 @@ pub fn bind<E: Send + Sync + 'static, R: ToValue + 'static>(
         let arguments = Value::tuple(arguments.iter().cloned());
         let arguments = Incoming { value: arguments, origin: Origin::Call(call) };
         let result = method(&externs, call, &arguments).map_err(|error| error.to_string())??;
-        let result = result.to_value(Target { ty: &declared.result, grammar: call.grammar, tree: None });
+        let result =
+            result.to_value(Target { ty: &declared.result, grammar: call.grammar, tree: None });
         result.map(|it| it.0).map_err(|error| error.to_string())
     };
     loader.functions.push(Binding::unchecked(name, Box::new(call)));

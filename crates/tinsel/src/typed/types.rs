@@ -64,7 +64,8 @@ impl<'g> Types<'g> {
     /// As a method takes it.
     pub(super) fn borrowed(&self, ty: &Type) -> String {
         let owned = self.owned(ty, Place::Method);
-        let element = owned.strip_prefix(VEC).and_then(|it| it.strip_prefix('<')?.strip_suffix('>'));
+        let element =
+            owned.strip_prefix(VEC).and_then(|it| it.strip_prefix('<')?.strip_suffix('>'));
         match (ty, element) {
             (Type::Int | Type::Float | Type::Bool | Type::Node(_), _) => owned,
             (Type::String, _) => "&str".to_owned(),
@@ -85,7 +86,9 @@ impl<'g> Types<'g> {
             Type::Rational => "::tinsel::typed::Rational".to_owned(),
             Type::String | Type::Tree(_) => STRING.to_owned(),
             Type::Tuple(fields) if fields.len() > LONGEST_TUPLE => STRING.to_owned(),
-            Type::Tuple(fields) => format!("({})", Vec::from_iter(fields.iter().map(inline)).join(", ")),
+            Type::Tuple(fields) => {
+                format!("({})", Vec::from_iter(fields.iter().map(inline)).join(", "))
+            }
             Type::Token if place == Place::Method => "::tinsel::Token<'a>".to_owned(),
             Type::Token => "::tinsel::typed::TokenId".to_owned(),
             Type::Node(symbols) => match (&symbols[..], place) {
@@ -94,7 +97,9 @@ impl<'g> Types<'g> {
                 _ => "::tinsel::NodeId".to_owned(),
             },
             Type::Option(content) => format!("{OPTION}<{}>", inline(content)),
-            Type::Set(it) if is_ordered(it) => format!("::std::collections::BTreeSet<{}>", element(it)),
+            Type::Set(it) if is_ordered(it) => {
+                format!("::std::collections::BTreeSet<{}>", element(it))
+            }
             Type::List(it) | Type::Set(it) => format!("{VEC}<{}>", element(it)),
             Type::Map(key, value) if is_ordered(key) => {
                 format!("::std::collections::BTreeMap<{}, {}>", element(key), element(value))

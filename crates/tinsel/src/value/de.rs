@@ -11,11 +11,11 @@ use serde::de::{
 use tinsel_grammar::Grammar;
 use tinsel_rules::{External, Nodes, Show, Value, View, with_stack};
 
-use super::opaque::{OPAQUE, in_transit};
 use super::Origin;
-use crate::{Call, Error};
+use super::opaque::{OPAQUE, in_transit};
 use crate::backend::Tree;
 use crate::node::NODE_ID;
+use crate::{Call, Error};
 
 #[derive(Debug)]
 pub(crate) struct Mismatch {
@@ -176,7 +176,8 @@ impl<'de> de::Deserializer<'de> for Deserializer<'_> {
 
     /// Any attribute passes for a string. Of a sample or an argument, only text or a `Rational` does.
     fn deserialize_string<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Mismatch> {
-        let passes = matches!(self.origin, Some(Origin::Tree(_))) || self.value.as_rational().is_some();
+        let passes =
+            matches!(self.origin, Some(Origin::Tree(_))) || self.value.as_rational().is_some();
         if passes && !self.value.is_unknown() {
             visitor.visit_string(self.text())
         } else {

@@ -41,7 +41,8 @@ impl Origin<'_> {
             Origin::Tree(tree) => tree.value(value.clone()).to_string(),
             Origin::Call(call) => {
                 let show = |node| String::from_iter(call.node(call.give(node)).map(|it| it.text()));
-                value.display(call.grammar, Nodes { order: &|a, b| call.compare(a, b), show: &show })
+                value
+                    .display(call.grammar, Nodes { order: &|a, b| call.compare(a, b), show: &show })
             }
         }
     }

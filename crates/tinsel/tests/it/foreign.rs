@@ -86,7 +86,10 @@ fn after_random_changes_a_tree_is_as_a_fresh_one() {
             }
             let mut text = program(&bindings);
             if step % 3 == 0 {
-                text.insert_str(random.usize(..text.len()), random.choice(["y", " ", "(", ";", "\""]).unwrap());
+                text.insert_str(
+                    random.usize(..text.len()),
+                    random.choice(["y", " ", "(", ";", "\""]).unwrap(),
+                );
             }
             nix.set(&text);
             assert_mirrors(nix.root(), &Root::parse(&text).syntax());
@@ -112,13 +115,17 @@ fn a_change_runs_as_few_closures_in_a_long_list_as_in_a_short_one() {
 fn untouched_bindings_keep_their_ids_between_distant_changes() {
     let mut bindings = Vec::from_iter((0..200).map(binding));
     let mut nix = Nix::new(&program(&bindings));
-    let ids = |nix: &Nix| Vec::from_iter(nix.root().children()[0].children().iter().map(|it| it.id()));
+    let ids =
+        |nix: &Nix| Vec::from_iter(nix.root().children()[0].children().iter().map(|it| it.id()));
     let before = ids(&nix);
     bindings.insert(3, binding(1000));
     bindings.remove(190);
     nix.set(&program(&bindings));
     let after = ids(&nix);
-    assert_eq!((&after[..3], &after[4..190], &after[190..]), (&before[..3], &before[3..189], &before[190..]));
+    assert_eq!(
+        (&after[..3], &after[4..190], &after[190..]),
+        (&before[..3], &before[3..189], &before[190..])
+    );
     assert!(!before.contains(&after[3]));
 }
 
@@ -149,7 +156,10 @@ fn the_node_at_an_offset_is_the_innermost() {
     let nix = Nix::new(&text);
     let at = |offset| Ok(nix.trees.node_at(&nix.db, nix.id, offset)?.syntax_0_17().to_string());
     let offset = text.find("x + 70").unwrap();
-    assert_eq!([at(offset), at(offset + 1), at(offset + 5)], ["x", "x + 70", "70"].map(|it| Ok(it.to_owned())));
+    assert_eq!(
+        [at(offset), at(offset + 1), at(offset + 5)],
+        ["x", "x + 70", "70"].map(|it| Ok(it.to_owned()))
+    );
     assert_eq!(at(text.len()), Ok(text.clone()));
     assert!(matches!(at(text.len() + 1), Err(Error::Range { .. })));
 }
@@ -157,7 +167,10 @@ fn the_node_at_an_offset_is_the_innermost() {
 /// A tree of rowan 0.16 that is as deep as that, with the highest kind that a host can use.
 fn chain(depth: usize, text: &str) -> SyntaxNode<AnyLanguage> {
     let kind = SyntaxKind(u16::MAX);
-    let leaf = GreenNode::new(kind, [GreenToken::new(kind, text).into(), GreenToken::new(kind, "").into()]);
+    let leaf = GreenNode::new(
+        kind,
+        [GreenToken::new(kind, text).into(), GreenToken::new(kind, "").into()],
+    );
     SyntaxNode::new_root((1..depth).fold(leaf, |inner, _| GreenNode::new(kind, [inner.into()])))
 }
 
@@ -165,7 +178,11 @@ fn chain(depth: usize, text: &str) -> SyntaxNode<AnyLanguage> {
 fn a_deep_tree_is_taken_in_compared_and_dropped_without_overflow() {
     let (mut db, mut rules) = (DatabaseImpl::new(), foreign::Rules::<AnyLanguage>::new());
     let depth: Attribute<usize> = rules.declare("depth");
-    rules.folded(depth, move |child, ()| Ok(child.get(depth)? + 1), |all| all.into_iter().max().unwrap_or(1));
+    rules.folded(
+        depth,
+        move |child, ()| Ok(child.get(depth)? + 1),
+        |all| all.into_iter().max().unwrap_or(1),
+    );
     let trees = foreign::Trees::new(&db, rules).unwrap();
     let id = trees.open(&mut db, &chain(12_000, "a"));
     for (levels, text) in [(12_000, "b"), (11_000, "b")] {

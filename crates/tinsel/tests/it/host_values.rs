@@ -7,7 +7,9 @@ use std::sync::{Arc, Mutex};
 use expect_test::expect;
 use serde::Deserialize;
 use tinsel::salsa::DatabaseImpl;
-use tinsel::{Call, Diagnostic, Documents, Language, Loader, NodeId, Opaque, Severity, Source, Strategy};
+use tinsel::{
+    Call, Diagnostic, Documents, Language, Loader, NodeId, Opaque, Severity, Source, Strategy,
+};
 
 use crate::support::{Open, grammar_errors};
 
@@ -176,7 +178,8 @@ fn a_function_reads_the_nodes_that_it_is_passed() {
         assert_eq!((node.symbol(), node.production(), &*node.path()), ("Phrase", "Words", "input"));
         Ok(node.text().to_uppercase())
     };
-    let language = Language::loader().file("g.ag", SHOUTS).function("shout", shout).load("g.ag").unwrap();
+    let language =
+        Language::loader().file("g.ag", SHOUTS).function("shout", shout).load("g.ag").unwrap();
     assert_eq!(language.unbound_functions(), ["unused"]);
     let called_with = || std::mem::take(&mut *ids.lock().unwrap());
 
@@ -218,7 +221,8 @@ fn a_function_that_reads_an_attribute_is_told_so() {
         let view = handle.view(call.db::<DatabaseImpl>().unwrap());
         view.node(id).and_then(|node| node.get::<i64>("one")).map_err(|error| error.to_string())
     };
-    let language = Language::loader().file("g.ag", grammar).function("peek", peek).load("g.ag").unwrap();
+    let language =
+        Language::loader().file("g.ag", grammar).function("peek", peek).load("g.ag").unwrap();
     documents.open(&mut db, &language, "input", "g");
     let diagnostics = documents.view(&db).diagnostics();
     assert!(diagnostics[0].message.starts_with("`peek` reads an attribute"), "{diagnostics:?}");

@@ -4,12 +4,12 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 
 use fastrand::Rng;
-use rnix::{NixLanguage, Root};
+use rnix_0_14::{NixLanguage, Root};
 use tinsel::NodeId;
 use tinsel::foreign::{self, Rules, Trees};
 use tinsel::salsa::DatabaseImpl;
 
-use crate::support::{Open, language};
+use crate::support::{Open, language, seeds};
 
 /// The siblings of one list. They begin and end alike, and differ in the middle.
 struct Siblings {
@@ -59,12 +59,6 @@ fn assert_kept<Id: PartialEq + std::fmt::Debug>(before: &Ids<Id>, after: &Ids<Id
     }
 }
 
-fn seeds() -> Range<u64> {
-    let seeds = std::env::var("TINSEL_SEEDS").unwrap_or("0..12".to_owned());
-    let (first, end) = seeds.split_once("..").unwrap();
-    first.parse().unwrap()..end.parse().unwrap()
-}
-
 fn locals(open: &Open) -> Ids<NodeId> {
     let statements = open.document().root().descendants().filter(|it| it.production() == "Locals");
     statements.map(|it| (it.text(), it.descendants().map(|it| it.id()).collect())).collect()
@@ -72,7 +66,7 @@ fn locals(open: &Open) -> Ids<NodeId> {
 
 fn check_lua(route: impl Fn(&mut Open, &mut Siblings, &mut Rng)) {
     let language = language("lua");
-    for seed in seeds() {
+    for seed in seeds(0..12) {
         let mut rng = Rng::with_seed(seed);
         let mut siblings =
             Siblings::new(&mut rng, |n| format!("local v{n} = f(0)"), ["do\n", "end\n"]);
@@ -117,7 +111,7 @@ fn untouched_siblings_keep_their_ids_through_an_update_of_a_foreign_tree() {
     fn below(node: foreign::Node<'_, NixLanguage>) -> Vec<foreign::NodeId> {
         node.children().into_iter().flat_map(below).chain([node.id()]).collect()
     }
-    for seed in seeds() {
+    for seed in seeds(0..12) {
         let mut rng = Rng::with_seed(seed);
         let mut siblings = Siblings::new(&mut rng, |n| format!("my.v{n} = f 0;"), ["{\n", "}\n"]);
         let mut db = DatabaseImpl::new();

@@ -19,6 +19,6 @@ mod support;
 mod syntax_tree;
 mod text;
 mod theory;
+mod typed;
 mod unfinished;
 mod workspaces;
-mod typed;

@@ -113,10 +113,3 @@ pub(crate) fn pascal(functions: usize) -> String {
         String::from_iter((0..functions).map(function))
     )
 }
-
-/// The range in `TINSEL_SEEDS`, or else this one.
-pub(crate) fn seeds(usual: std::ops::Range<u64>) -> std::ops::Range<u64> {
-    let Ok(seeds) = std::env::var("TINSEL_SEEDS") else { return usual };
-    let (first, end) = seeds.split_once("..").expect("`TINSEL_SEEDS` is a range, A..B");
-    first.parse().unwrap()..end.parse().unwrap()
-}

@@ -22,14 +22,23 @@ mod awkward {
 struct Host;
 
 impl awkward::Externs for Host {
-    fn clone(&self, _: Call<'_>, pair: Pair, map: BTreeMap<(i64, i64), String>) -> Result<Pair, String> {
+    fn clone(
+        &self,
+        _: Call<'_>,
+        pair: Pair,
+        map: BTreeMap<(i64, i64), String>,
+    ) -> Result<Pair, String> {
         assert_eq!(map, [((1, 2), "a".to_owned())].into());
         let r#type = Self_::Both(Some(pair.clone().into()), vec![Self_::None]).into();
         Ok(Pair { r#type, crate_: "1/3".parse().unwrap(), ..pair })
     }
 
     fn hide(&self, _: Call<'_>, text: String) -> Result<Opaque<Secret>, String> {
-        if text == "bad" { Err("it is bad".to_owned()) } else { Ok(Opaque::new(Secret(text.len()))) }
+        if text == "bad" {
+            Err("it is bad".to_owned())
+        } else {
+            Ok(Opaque::new(Secret(text.len())))
+        }
     }
 
     fn describe(&self, call: Call<'_>, all: Vec<NodeId>, name: TokenId) -> Result<String, String> {
@@ -67,7 +76,9 @@ fn children_come_by_name_and_productions_as_an_enum() {
     assert_eq!([sum.vec(), sum.vec_2()].map(|it| it.unwrap().r#fn()), [Ok(1), Ok(2)]);
     assert_eq!((parens.r#fn(), parens.node().text()), (Ok(3), "(3)".to_owned()));
     assert_eq!([parens.node(), sum.node()].map(VecParens2::cast), [Some(parens), None]);
-    let TPrimeProduction::名前(last) = root.production_child().unwrap().production() else { panic!() };
+    let TPrimeProduction::名前(last) = root.production_child().unwrap().production() else {
+        panic!()
+    };
     assert_eq!(last.digits().unwrap().range(), 15..16);
 }
 
@@ -105,7 +116,10 @@ fn a_node_of_another_symbol_workspace_or_grammar_is_refused() {
     let (root, result) = (root(&open), root(&open).results().unwrap().remove(0));
     let misplaced = awkward::types::Result { node: root.node().id(), ..result.clone() };
     assert!(matches!(root.is_known(&misplaced, &[], root.items()[0]), Err(Error::Type(_))));
-    assert!(matches!(root.is_known(&result, &[], self::root(&other).items()[0]), Err(Error::Type(_))));
+    assert!(matches!(
+        root.is_known(&result, &[], self::root(&other).items()[0]),
+        Err(Error::Type(_))
+    ));
     let stranger = Open::new(&Language::from_text(r#"Externs = "a";"#).unwrap(), "a");
     assert_eq!(Root::cast(stranger.document().root()), None);
 }

@@ -73,8 +73,8 @@ fn another_database_is_refused() {
     assert_eq!(documents.edit(&mut other, id, 0..1, "3"), Err(Error::WrongDatabase));
     assert_eq!(documents.close(&mut other, id), Err(Error::WrongDatabase));
 
-    let trees = Trees::new(&db, Rules::<rnix::NixLanguage>::new()).unwrap();
-    let tree = trees.open(&mut db, &rnix::Root::parse("1").syntax());
+    let trees = Trees::new(&db, Rules::<rnix_0_14::NixLanguage>::new()).unwrap();
+    let tree = trees.open(&mut db, &rnix_0_14::Root::parse("1").syntax());
     assert_eq!(trees.root(&other, tree).err(), Some(Error::WrongDatabase));
 }
 

@@ -26,7 +26,8 @@ impl Emitter<'_> {
         include_str!("macros.rs.in").lines().for_each(|line| self.code.verbatim(line));
         let grammar = self.grammar;
         let has_siblings = |head: SymbolId| grammar.symbols[head].productions.len() > 1;
-        let productions = grammar.productions.iter_enumerated().filter(|it| has_siblings(it.1.head));
+        let productions =
+            grammar.productions.iter_enumerated().filter(|it| has_siblings(it.1.head));
         let mut named: FxHashMap<ProductionId, String> =
             productions.filter_map(|(id, it)| Some((id, top.camel(it.name.as_ref()?)))).collect();
         for (id, symbol) in grammar.symbols.iter_enumerated() {

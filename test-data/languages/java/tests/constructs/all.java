@@ -1,0 +1,3 @@
+class All {
+    Object[] all = { (List<List<T>>) a, () -> a < b, All::new, a >> 1 };
+}

@@ -1,0 +1,10 @@
+class Mistakes {
+    size() { return 1; }
+
+    void first() {
+        int a = 1
+        go(a);
+    }
+
+    void second() { }
+}

@@ -1,0 +1,5 @@
+a && b = c;
+f({ a = 1 });
+const empty;
+function first() { return (a + }
+function second() {}

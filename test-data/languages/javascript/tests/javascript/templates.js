@@ -1,0 +1,1 @@
+tag`a ${b} $ // no comment ${`nested ${{ c }.c}`} \${d}`;

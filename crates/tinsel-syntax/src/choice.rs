@@ -17,6 +17,8 @@ use rowan::{TextRange, TextSize};
 pub(crate) use self::states::{MAX_GROWTH, Reductions, States};
 use crate::layout::{Layout, Terminal};
 use crate::lr::Action;
+use crate::spec::TokenId;
+use crate::text::is_line_break;
 use crate::tokens::{Token, Tokens};
 use crate::{Parser, SyntaxError};
 
@@ -67,6 +69,18 @@ impl<'a, 'b> Lookahead<'a, 'b> {
         let (token, reach) = self.tokens.after(offset);
         self.horizon = self.horizon.max(reach);
         token
+    }
+
+    /// The first comment of several lines between `offset` and the next token.
+    pub(crate) fn long_comment(&mut self, offset: TextSize) -> Option<(TokenId, TextRange)> {
+        let (mut end, mut found) = (offset, None);
+        self.tokens.seek(offset);
+        self.tokens.next(|id, text| {
+            let range = TextRange::at(end, TextSize::of(text));
+            end = range.end();
+            found = found.or(text.trim().contains(is_line_break).then_some((id, range)));
+        });
+        found
     }
 
     /// Runs `read`, and notes how far that looks.

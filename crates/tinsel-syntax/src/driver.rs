@@ -13,7 +13,7 @@ use crate::lr::Action;
 use crate::recovery::{self, Hint, Incident, Misfit, Misfits};
 use crate::reuse::{Decisions, Reuse, Reused, Situation};
 use crate::text::{Text, size};
-use crate::tokens::{Token, Tokens};
+use crate::tokens::{OpenEnd, Token, Tokens};
 use crate::tree::{Kind, Stack, release};
 use crate::{Parser, SyntaxError};
 
@@ -27,10 +27,13 @@ pub(crate) struct Derivation {
     pub(crate) decisions: Decisions,
     /// See [`Tokens::far_sights`].
     pub(crate) far_sights: Vec<TextRange>,
+    pub(crate) open_ends: Vec<OpenEnd>,
     /// In the order of their ends.
     pub(crate) misfits: Vec<Misfit>,
     /// How many bytes came in whole nodes from an older tree.
     pub(crate) reused: usize,
+    /// See [`Tokens::loaded`].
+    pub(crate) scanned: usize,
 }
 
 impl Derivation {
@@ -129,8 +132,10 @@ impl<'a> Driver<'a> {
             decisions: self.decisions,
             incidents: self.incidents,
             far_sights,
+            open_ends: self.tokens.open_ends,
             misfits: self.misfits.all,
             reused: self.reused,
+            scanned: self.tokens.loaded,
         }
     }
 

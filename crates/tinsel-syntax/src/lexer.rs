@@ -8,6 +8,7 @@ mod ascii;
 mod closer;
 mod heredoc;
 mod lazy;
+mod outlook;
 pub(crate) mod pattern;
 mod scanner;
 mod soft;
@@ -23,6 +24,7 @@ use typed_index_collections::{TiSlice, TiVec};
 
 use self::ascii::AsciiTable;
 use self::closer::Closer;
+pub(crate) use self::closer::MAX_WANTED;
 pub(crate) use self::heredoc::HeredocRule;
 pub use self::lazy::LazyToken;
 pub(crate) use self::scanner::{LOOKBEHIND, Scanner, Stream};

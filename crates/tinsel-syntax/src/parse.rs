@@ -9,7 +9,7 @@ use crate::host::HostTokens;
 use crate::recovery::{self, Hint, Hints};
 use crate::reuse::{Edit, Reuse};
 use crate::text::{Position, Text, Unit, size};
-use crate::tokens::Tokens;
+use crate::tokens::{OpenEnd, Tokens};
 use crate::{Parser, SyntaxError};
 
 /// How often a text is parsed again with hints. A round finds one more closer for each error.
@@ -38,12 +38,14 @@ struct Passes {
 pub struct Reparsed {
     /// How much text went through the parser again.
     pub bytes: usize,
+    /// At most this much was looked at by the lexer, which takes the text in pieces.
+    pub scanned: usize,
 }
 
 impl Parser {
     pub fn parse(&self, text: &str) -> Parse {
         let (host, text) = (self.host_tokens(text), Text::new(text));
-        let (passes, _) = self.derive(&text, &host, None);
+        let (passes, _) = self.derive(&text, &host, None, Vec::new());
         Parse { errors: passes.best.errors(self, &text), text, host, passes }
     }
 
@@ -53,19 +55,17 @@ impl Parser {
         text: &Text,
         host: &Option<Arc<HostTokens>>,
         old: Option<(&Passes, Edit)>,
+        mut open_ends: Vec<OpenEnd>,
     ) -> (Passes, Reparsed) {
-        let mut bytes = 0;
+        let (mut bytes, mut scanned) = (0, 0);
         let mut pass = |source: Option<(&Derivation, Option<Edit>)>, hints: &[Hint]| {
             let reuse = source.and_then(|(old, edit)| Reuse::new(self, old, edit));
-            let derivation = Driver::new(
-                self,
-                text,
-                Tokens::of_text(&self.lexer, text, host.clone()),
-                reuse,
-                hints,
-            )
-            .parse();
+            let mut tokens = Tokens::of_text(&self.lexer, text, host.clone());
+            tokens.open_ends = std::mem::take(&mut open_ends);
+            let derivation = Driver::new(self, text, tokens, reuse, hints).parse();
+            open_ends.clone_from(&derivation.open_ends);
             bytes += text.len().saturating_sub(derivation.reused);
+            scanned += derivation.scanned;
             derivation
         };
         let old_first = old.and_then(|(old, edit)| Some((old.first.as_ref()?, Some(edit))));
@@ -84,14 +84,26 @@ impl Parser {
         if first.is_none() && old_first.is_some() {
             best = pass(old, &[]);
         }
-        (Passes { best, first }, Reparsed { bytes })
+        (Passes { best, first }, Reparsed { bytes, scanned })
     }
 }
 
 impl Parse {
     /// Replaces `range`, which must lie on character boundaries. `parser` is the one that made this.
     pub fn edit(&mut self, parser: &Parser, range: TextRange, replacement: &str) -> Reparsed {
+        let open_ends = &self.passes.best.open_ends;
+        // While it is shared, an edit copies a path of the rope.
+        let old_text = (!open_ends.is_empty()).then(|| self.text.clone());
         self.text.replace(range, replacement);
+        let open_ends = open_ends.iter().filter_map(|it| {
+            it.after_edit(
+                &parser.lexer,
+                [old_text.as_ref()?, &self.text],
+                range,
+                size(replacement.len()),
+            )
+        });
+        let open_ends = open_ends.collect();
 
         let rest_of_line = self.text.rest_of_line(range.start() + size(replacement.len()));
         let mut deleted = range;
@@ -104,7 +116,8 @@ impl Parse {
             inserted: deleted.len() - range.len() + size(replacement.len()),
             rest_of_line,
         };
-        let (passes, reparsed) = parser.derive(&self.text, &self.host, Some((&self.passes, edit)));
+        let (passes, reparsed) =
+            parser.derive(&self.text, &self.host, Some((&self.passes, edit)), open_ends);
         self.errors = passes.best.errors(parser, &self.text);
         self.passes = passes;
         reparsed

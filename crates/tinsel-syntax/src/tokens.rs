@@ -2,6 +2,7 @@
 
 mod batched;
 mod lexemes;
+mod open_ends;
 mod spacing;
 
 use std::borrow::Cow;
@@ -12,6 +13,7 @@ use typed_index_collections::TiVec;
 
 pub(crate) use self::batched::Batched;
 pub(crate) use self::lexemes::{Heredoc, Lexemes};
+pub(crate) use self::open_ends::OpenEnd;
 use self::spacing::Spacing;
 use crate::host::HostTokens;
 use crate::lexer::{Fault, LOOKBEHIND, Lexeme, Lexer, Scanner, SoftId};
@@ -64,6 +66,10 @@ pub(crate) struct Tokens<'a> {
     offset: usize,
     /// From the start of a token to the end of what the lexer looked at, where that is far.
     pub(crate) far_sights: Vec<TextRange>,
+    /// Those that earlier parses have found, and those that this one has.
+    pub(crate) open_ends: Vec<OpenEnd>,
+    /// How many bytes have been put into the window.
+    pub(crate) loaded: usize,
 }
 
 impl<'a> Tokens<'a> {
@@ -84,6 +90,8 @@ impl<'a> Tokens<'a> {
             len: text.len(),
             offset: 0,
             far_sights: Vec::new(),
+            open_ends: Vec::new(),
+            loaded: 0,
         }
     }
 
@@ -204,10 +212,11 @@ impl<'a> Tokens<'a> {
         (lexeme.token == soft.id).then(|| TextRange::new(start, size(lexeme.end)))
     }
 
-    /// The text of the token that was read last.
+    /// The text of the token that was read last. Of one that is never closed, maybe just the start.
     #[inline]
     pub(crate) fn text(&self, range: TextRange) -> &str {
-        &self.window[range - size(self.window_start)]
+        let range = range - size(self.window_start);
+        &self.window[range.start().into()..usize::from(range.end()).min(self.window.len())]
     }
 
     /// The text of any token. The next lexeme is the one after it.
@@ -228,7 +237,13 @@ impl<'a> Tokens<'a> {
                 Some(host) => host.lexeme(self.offset, self.lexer),
                 None => {
                     let start = self.offset - self.window_start;
-                    self.scanner.scan(&self.window, start).moved(self.window_start)
+                    let lexeme = self.scanner.scan(&self.window, start).moved(self.window_start);
+                    if lexeme.reach > self.window_end()
+                        && let Some(lexeme) = self.with_open_end(lexeme)
+                    {
+                        return lexeme;
+                    }
+                    lexeme
                 }
             };
             if let Some(lexeme) = self.complete(lexeme) {
@@ -277,6 +292,7 @@ impl<'a> Tokens<'a> {
             self.window_start = start + chunk.floor_char_boundary(behind - start);
             self.window = Cow::Owned(text.copy(self.window_start, 2 * (end - behind) + MIN_COPY));
         }
+        self.loaded += self.window.len();
         self.scanner.reset();
         self.soft_scanners.iter_mut().for_each(Scanner::reset);
     }

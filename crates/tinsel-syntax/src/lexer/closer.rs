@@ -8,6 +8,9 @@ use regex_syntax::hir::Hir;
 
 use crate::spec::Pattern;
 
+/// A closer of this many bytes or more is too long for [`Closer::wanted`].
+pub(crate) const MAX_WANTED: usize = 64;
+
 #[derive(Debug)]
 pub(super) enum Closer {
     Nested { open: Delimiter, close: Delimiter },
@@ -44,13 +47,27 @@ impl Closer {
     /// The end of the token whose opener is at `start..body`. `None` if the text ends first.
     pub(super) fn end(&self, text: &str, start: usize, body: usize) -> Option<usize> {
         match self {
-            Closer::Nested { open, close } => balance(open, close, text.as_bytes(), body),
+            Closer::Nested { open, close } => balance(open, close, text.as_bytes(), body).ok(),
             Closer::Fixed(close) => close.find(text, body),
             Closer::Template(close) => {
                 let close = close.fill(text, start..body, str::to_owned);
                 Delimiter { text: close, ignore_case: false }.find(text, body)
             }
         }
+    }
+
+    /// The closer that a token needs after all of `text`, and how many of them. Its opener ends at
+    /// `body`. `None` if it has ended, or if the closer is too long.
+    pub(super) fn wanted(&self, text: &str, body: usize) -> Option<(String, usize)> {
+        let (close, depth) = match self {
+            Closer::Nested { open, close } => {
+                (close.text.clone(), balance(open, close, text.as_bytes(), body).err()?)
+            }
+            _ if self.end(text, 0, body).is_some() => return None,
+            Closer::Fixed(close) => (close.text.clone(), 1),
+            Closer::Template(close) => (close.fill(text, 0..body, str::to_owned), 1),
+        };
+        (close.len() < MAX_WANTED).then_some((close, depth))
     }
 }
 
@@ -102,7 +119,13 @@ fn groups(template: &str) -> impl Iterator<Item = (usize, usize)> + '_ {
     })
 }
 
-fn balance(open: &Delimiter, close: &Delimiter, text: &[u8], mut at: usize) -> Option<usize> {
+/// The end of the closer that balances an opener before `at`, or else how many are left open.
+fn balance(
+    open: &Delimiter,
+    close: &Delimiter,
+    text: &[u8],
+    mut at: usize,
+) -> Result<usize, usize> {
     let mut depth = 1usize;
     while depth > 0 {
         if let Some(end) = close.end(text, at) {
@@ -112,10 +135,10 @@ fn balance(open: &Delimiter, close: &Delimiter, text: &[u8], mut at: usize) -> O
         } else if at < text.len() {
             at += 1;
         } else {
-            return None;
+            return Err(depth);
         }
     }
-    Some(at)
+    Ok(at)
 }
 
 /// A literal in which `\n` stands for any line break.

@@ -55,7 +55,7 @@ pub(super) const NEW_LINE: u32 = 4;
 pub(super) const SKIP_BLOCK: u32 = 13;
 pub(super) const SKIP_DEDENT: u32 = 40;
 /// For a line that is one name, as any line is when its first key has been typed.
-pub(super) const LONE_WORD: u32 = 5;
+pub(super) const LONE_WORD: u32 = 4;
 /// Off the first insertion after a skip: one token in place of another is one mistake.
 pub(super) const REPLACEMENT: u32 = 2;
 

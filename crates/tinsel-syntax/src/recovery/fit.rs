@@ -81,6 +81,21 @@ impl<'a, 'b> Margins<'a, 'b> {
         }
     }
 
+    /// Whether `trial` has just inserted a closer where people do not put one: within a line, if its
+    /// construct began in another, or before a line at `margin` that is still indented under it.
+    pub(super) fn closes_too_soon(&mut self, trial: &Trial<'_, '_>, margin: Option<u32>) -> bool {
+        let Frame { state, symbol: Symbol::Token(token), range } = trial.top() else {
+            return false;
+        };
+        if !range.is_empty() || !self.parser.names.is_closer(token) {
+            return false;
+        }
+        let Some(margin) = margin else { return !self.is_in_one_line(trial) };
+        let dot = self.longest_item(state).map_or(0, |item| item.dot as usize);
+        let first = self.first_solid(trial, trial.len() - dot, trial.len());
+        first.and_then(|first| self.line(trial, first)).is_some_and(|line| margin > line.margin)
+    }
+
     /// Whether the production that `trial` is in has begun in the line where it stands.
     pub(super) fn is_in_one_line(&mut self, trial: &Trial<'_, '_>) -> bool {
         let dot = self.longest_item(trial.top().state).map_or(0, |item| item.dot as usize);

@@ -212,7 +212,7 @@ impl<'a> Search<'a> {
     }
 
     /// Whether `token` can start an element of a list on `path` that has one in the line at `line`,
-    /// or else the node that holds that list.
+    /// or else the node that begins with that list.
     fn starts_sibling(self, token: Symbol, path: &[Place<'_>], line: TextSize) -> bool {
         let can_start = |node: &Place<'_>| match (node.symbol, token) {
             (Symbol::Nonterminal(head), Symbol::Token(token)) => {
@@ -224,10 +224,12 @@ impl<'a> Search<'a> {
         let mut elements = (1..path.len())
             .filter(|&index| path[index].range.start() >= line && !is_run(&path[index]));
         elements.any(|index| {
-            let list = &path[index - 1];
-            is_run(list)
-                && (can_start(list)
-                    || path[..index].iter().rfind(|node| !is_run(node)).is_some_and(can_start))
+            let Some(holder) = path[..index].iter().rposition(|node| !is_run(node)) else {
+                return false;
+            };
+            let (holder, list) = (&path[holder], &path[holder + 1]);
+            let begins_with_list = holder.range.start() == list.range.start();
+            is_run(list) && (can_start(list) || begins_with_list && can_start(holder))
         })
     }
 

@@ -2,6 +2,8 @@
 //! there. They differ in two ways: in how far they [skip](Skip) along the text, and in the [`Point`]
 //! of the completion at which they stop inserting.
 
+use rowan::TextSize;
+
 use super::positions::Position;
 use super::skip::Skip;
 use super::spelling::Reading;
@@ -85,8 +87,13 @@ impl<'a, 'b> Lane<'a, 'b> {
         self.skips[0].drop_line(text).then_some(Lane { max_skipped: 0, ..self })
     }
 
+    /// Where the token ends that it cuts short.
+    pub(super) fn cut_end(&self) -> Option<TextSize> {
+        self.reading?.cut.map(|(_, end)| end)
+    }
+
     pub(super) fn is_cut(&self) -> bool {
-        self.reading.is_some_and(|reading| reading.is_cut)
+        self.cut_end().is_some()
     }
 
     /// The step that leads on from the point at `index`, which makes sure of the point after it.

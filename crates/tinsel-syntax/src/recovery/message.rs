@@ -10,6 +10,7 @@ use super::incident::Cause;
 use super::names::{OPERATOR, is_word, quote};
 use super::positions::Position;
 use super::search::Candidate;
+use super::spelling::Reading;
 use super::{Completion, Recovery, Step};
 use crate::Replacement;
 use crate::bnf::{Role, Symbol};
@@ -62,19 +63,19 @@ impl<'a, 'b> Recovery<'a, 'b> {
         let from = &positions[best.position].trial;
         let (terminal, token) = from.peek(&mut self.lookahead);
         let skip_to = best.repair.skip_to;
-        let skipped =
-            (skip_to > token.range.start()).then(|| TextRange::new(token.range.start(), skip_to));
+        let start = best.reading.map_or(token.range, |reading| reading.range).start();
+        let skipped = (skip_to > start).then(|| TextRange::new(start, skip_to));
         let (stuck, stuck_token) = self.stuck.peek(&mut self.lookahead);
         let is_bad_text = stuck.id == self.parser.lexer.invalid()
             && (stuck.is_virtual || stuck_token.range.start() < skip_to);
 
         let foreseen = self.foreseen(best, [token, stuck_token]);
         let is_lexical =
-            foreseen.is_none() && (is_bad_text || best.reading.is_some_and(|it| it.is_cut));
+            foreseen.is_none() && (is_bad_text || best.reading.is_some_and(|it| it.cut.is_some()));
         let complaint = match (foreseen, best.reading) {
             (Some(complaint), _) => complaint,
-            (_, Some(reading)) if reading.is_cut && token.fault.is_none() => {
-                Complaint::new(reading.range, self.unclosed(token.id))
+            (_, Some(Reading { range, cut: Some((token, _)), .. })) => {
+                Complaint::new(range, self.unclosed(token))
             }
             _ if is_lexical => self.bad_text(stuck, &stuck_token),
             (_, Some(reading)) => {
@@ -354,7 +355,7 @@ impl<'a, 'b> Recovery<'a, 'b> {
             return Some(vec![names.of(start)]);
         }
         let mut choices = vec![self.name(lack)];
-        let (mut has_operators, is_token) = (false, matches!(lack.symbol, Symbol::Token(_)));
+        let (mut operators, is_token) = (Vec::new(), matches!(lack.symbol, Symbol::Token(_)));
         let kernel = &self.parser.table.states[lack.trial.top().state].kernel;
         for item in kernel {
             let Some(rule) = self.parser.bnf.rules.get(item.rule) else { continue };
@@ -364,8 +365,10 @@ impl<'a, 'b> Recovery<'a, 'b> {
                 && rule.slots[0].symbol == Symbol::Nonterminal(rule.head);
             match symbol {
                 _ if symbol == lack.symbol => {}
-                _ if extends_operand => has_operators = true,
-                Symbol::Token(token) if names.is_operator(token) => has_operators = true,
+                _ if extends_operand => operators.push(names.of(symbol)),
+                Symbol::Token(token) if names.is_operator(token) => {
+                    operators.push(names.of(symbol))
+                }
                 _ if !choices.contains(&names.of(symbol)) => choices.push(names.of(symbol)),
                 _ => {}
             }
@@ -373,9 +376,10 @@ impl<'a, 'b> Recovery<'a, 'b> {
         if choices.len() > MAX_CHOICES && kernel.iter().all(|item| item.dot == 1) {
             return None;
         }
-        if has_operators && is_within_line && is_token && !choices.contains(&OPERATOR) {
-            choices.push(OPERATOR);
-        }
+        operators.dedup();
+        let operator = if operators.len() > 1 { Some(OPERATOR) } else { operators.pop() };
+        let operator = operator.filter(|it| is_within_line && is_token && !choices.contains(it));
+        choices.extend(operator);
         if choices.len() > MAX_CHOICES {
             choices.truncate(1);
         }

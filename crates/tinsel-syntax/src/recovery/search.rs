@@ -66,6 +66,8 @@ enum Precedence {
     /// It finishes a line that stops in the middle of a production, and leaves the next as it is.
     UnfinishedLine,
     Insertion,
+    /// It skips a line whole.
+    Line,
     Deletion,
 }
 
@@ -104,7 +106,7 @@ impl<'a, 'b> Recovery<'a, 'b> {
             lanes.extend(Lane::new(parser, from, index).dropping_line(&mut self.lookahead));
         }
         if !terminal.is_virtual && !from.is_far() {
-            let mut readings = self.broken_readings(&token);
+            let mut readings = self.broken_readings(from.trial.offset, &token);
             if from.distance <= NEAR || is_between_lines {
                 readings.extend(self.respellings(&token, from.is_stuck()));
             }
@@ -135,7 +137,7 @@ impl<'a, 'b> Recovery<'a, 'b> {
         };
         let Some(mut lane) = new() else { return };
         // A good token is only read otherwise if that is all that is wrong, or all that is typed yet.
-        if token.fault.is_none() && !reading.is_cut || reading.mistake.is_some() {
+        if token.fault.is_none() && reading.cut.is_none() || reading.mistake.is_some() {
             (lane.max_skipped, lane.is_exact) = (0, !ends_line);
             lanes.extend(new().filter(|_| ends_line).map(Lane::spelling_out));
         }
@@ -152,7 +154,7 @@ impl<'a, 'b> Recovery<'a, 'b> {
         let first = |(index, lane): (usize, &Lane<'_, '_>)| {
             let precedence = match lane.reading {
                 Some(_) => Precedence::Respelling,
-                None if lane.skips[0].skipped > 0 => Precedence::Deletion,
+                None if lane.skips[0].drops_line => Precedence::Line,
                 None => Precedence::Insertion,
             };
             let cost = lane.skips[0].cost;
@@ -238,9 +240,9 @@ impl<'a, 'b> Recovery<'a, 'b> {
         if lane.position > 0 && skip.skipped == 0 && next.indent.is_some() {
             skip.cost += cost::TAKING_BACK;
         }
-        let has_moved = match lane.is_cut() {
-            true => skip.raw_line(self.text, &mut self.lookahead),
-            false => skip.terminal(&mut self.lookahead),
+        let has_moved = match lane.cut_end() {
+            Some(end) => skip.raw_line(self.text, end),
+            None => skip.terminal(&mut self.lookahead),
         };
         if has_moved {
             let (cost, precedence) = (skip.cost, Precedence::Deletion);
@@ -322,11 +324,8 @@ impl<'a, 'b> Recovery<'a, 'b> {
         trial.layout.add_brackets(point.brackets);
         plan.extra.into_iter().for_each(|symbol| trial.insert(symbol));
         let layout = trial.layout.clone();
-        // People close what spans lines at the end of a line, or at the start of one.
-        let is_misplaced = matches!(trial.top().symbol, Symbol::Token(it) if self.parser.names.is_closer(it))
-            && trial.top().range.is_empty()
-            && trial.peek(&mut self.lookahead).1.indent.or(skip.margin).is_none()
-            && !self.margins.is_in_one_line(&trial);
+        let margin = trial.peek(&mut self.lookahead).1.indent.or(skip.margin);
+        let is_misplaced = self.margins.closes_too_soon(&trial, margin);
 
         // After a cut, the text is read so differently that the stuck token means nothing.
         let origin = if lane.is_cut() { trial.offset } else { self.stuck_at };

@@ -64,6 +64,8 @@ impl<'a, 'b> Skip<'a, 'b> {
             0 if self.skipped == 0 => cost::FIRST_SKIP + u32::from(enters_line) * cost::NEW_LINE,
             0 => cost::SKIP + u32::from(enters_line) * cost::NEW_LINE,
         };
+        // An unfinished line is likelier than a stray token at the start of the next.
+        let cost = cost + u32::from(token.indent.is_some() && !enters_line) * cost::DETOUR;
         self.cost = (self.cost + cost).min(u32::MAX / 2);
         self.skipped += 1;
         self.leaves_block |= indents < 0 || is_invalid && terminal.is_virtual;
@@ -104,10 +106,13 @@ impl<'a, 'b> Skip<'a, 'b> {
         true
     }
 
-    /// Adds the next line of a token that is cut, without reading it. Returns whether there is one.
-    pub(super) fn raw_line(&mut self, text: &Text, lookahead: &mut Lookahead<'_, '_>) -> bool {
-        let Some(end) = text.next_line_end(self.reader.offset) else { return false };
-        lookahead.effort += 1;
+    /// Adds the next line of a token that is cut, without reading it. Returns whether there is one
+    /// before the token's own closer, which ends at `token_end`.
+    pub(super) fn raw_line(&mut self, text: &Text, token_end: TextSize) -> bool {
+        let is_inside = |end: &TextSize| *end < token_end || usize::from(token_end) == text.len();
+        let Some(end) = text.next_line_end(self.reader.offset).filter(is_inside) else {
+            return false;
+        };
         self.reader.offset = end;
         self.skipped += 1;
         self.cost += u32::from(self.skipped.is_multiple_of(cost::CUT_LINES_PER_COST));

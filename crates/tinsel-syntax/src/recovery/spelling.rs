@@ -1,6 +1,6 @@
 //! What a faulty token may have been meant to be.
 
-use rowan::TextRange;
+use rowan::{TextRange, TextSize};
 
 use super::{Recovery, cost};
 use crate::lexer::Fault;
@@ -19,30 +19,45 @@ pub(super) struct Reading {
     /// `None` for trivia.
     pub(super) token: Option<TokenId>,
     pub(super) cost: u32,
-    /// Whether `range` is the first line of a longer token, which is taken to lack its closer.
-    pub(super) is_cut: bool,
+    /// If `range` is the first line of a longer token that is taken to lack its closer: that token,
+    /// and where the lexer has it end.
+    pub(super) cut: Option<(TokenId, TextSize)>,
     pub(super) mistake: Option<MistakeId>,
 }
 
 impl Recovery<'_, '_> {
-    /// `token` as one that lacks its closer, or holds a bad character.
-    pub(super) fn broken_readings(&self, token: &Token) -> Vec<Reading> {
-        let first_line = TextRange::new(token.range.start(), self.text.line_end(token.range));
-        let (id, cost) = match token.fault {
-            Some(Fault::Unterminated(id) | Fault::Malformed(id, _)) => (id, cost::SLIP),
-            None if first_line != token.range => (token.id, cost::CUT),
-            Some(Fault::Stray(_)) | None => return Vec::new(),
+    /// `token`, or a comment between `offset` and it, as one that lacks its closer or holds a bad
+    /// character.
+    pub(super) fn broken_readings(&mut self, offset: TextSize, token: &Token) -> Vec<Reading> {
+        let has_gap = token.range.start() > offset + TextSize::new(1);
+        let comment = has_gap.then(|| self.lookahead.long_comment(offset)).flatten();
+        let own = match token.fault {
+            Some(Fault::Unterminated(id) | Fault::Malformed(id, _)) => {
+                Some((id, token.range, cost::SLIP))
+            }
+            Some(Fault::Stray(_)) => None,
+            None => Some((token.id, token.range, cost::CUT)),
         };
-        let (is_cut, token) = (first_line != token.range, Some(id));
-        let token = token.filter(|&id| !self.parser.lexer.is_trivia(id));
-        vec![Reading { range: first_line, token, cost, is_cut, mistake: None }]
+        let broken = comment.map(|(id, range)| (id, range, cost::CUT)).into_iter().chain(own);
+        let reading = |(id, whole, cost): (TokenId, TextRange, u32)| {
+            let range = TextRange::new(whole.start(), self.text.line_end(whole));
+            let cut = (range != whole).then_some((id, whole.end()));
+            let token = Some(id).filter(|&id| !self.parser.lexer.is_trivia(id));
+            (cut.is_some() || cost == cost::SLIP).then_some(Reading {
+                range,
+                token,
+                cost,
+                cut,
+                mistake: None,
+            })
+        };
+        broken.filter_map(reading).collect()
     }
 
     /// The text from `token` on as another token. Whether the parser can take that is left open.
     pub(super) fn respellings(&mut self, token: &Token, is_stuck: bool) -> Vec<Reading> {
         let range = token.range;
-        let whole =
-            |id, cost| Reading { range, token: Some(id), cost, is_cut: false, mistake: None };
+        let whole = |id, cost| Reading { range, token: Some(id), cost, cut: None, mistake: None };
         let mut readings = Vec::new();
         if range.is_empty() || range.len() > MAX_LITERAL.into() {
             return readings;

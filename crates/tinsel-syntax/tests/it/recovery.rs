@@ -314,11 +314,7 @@ fn typing_nested_blocks_leaves_the_rest_of_a_flat_module_alone() {
     let mut parse = LUA.parse(&module.repeat(3));
     let keys = "\n  for index, entry in ipairs(seen) do\n    if entry ~= nil and index > count then\n      \
                 count = count + #tostring(entry) -- so far\n    end\n  end";
-    let later = nodes_after(&LUA, &parse, at);
-    for (index, key) in keys.char_indices() {
-        parse.edit(&LUA.parser, range(at + index, at + index), &key.to_string());
-        assert!(nodes_after(&LUA, &parse, at + index + 1) == later, "{}", &keys[..=index]);
-    }
+    check_later_nodes(&LUA, &mut parse, at, keys);
 }
 
 #[test]
@@ -329,4 +325,37 @@ fn typing_chocopy_stays_local() {
         &["a.b[1] = f(\"s\", [c])", "while not a < 1:", "for x in y:"],
         expect![[""]],
     );
+}
+
+/// Functions may be nested and nothing is indented, so the new one could hold all that follow it.
+#[test]
+fn typing_a_pascal_function_leaves_the_later_ones_alone() {
+    let function = "FUNCTION f : INTEGER;\nVAR\nBEGIN\n  RETURN 1\nEND;\n";
+    let before = format!("PROGRAM p;\nVAR\n{function}");
+    let mut parse =
+        PASCAL.parse(&format!("{before}\n{}BEGIN\n  a := 1;\nEND.", function.repeat(9)));
+    let keys = "FUNCTION g : INTEGER;\nVAR q : INTEGER;\nBEGIN\n  q := 1;\n  RETURN q\nEND;";
+    check_later_nodes(&PASCAL, &mut parse, before.len(), keys);
+}
+
+/// The new function takes the module's `end`, which stands under both.
+#[test]
+fn typing_a_function_in_a_flat_module_leaves_the_rest_alone() {
+    let function = "local function f(a)\n  return a\nend\n";
+    let module = format!("do\n{}end\n", function.repeat(40));
+    let at = module.len() + "do\n".len() + function.len();
+    let mut parse = LUA.parse(&module.repeat(3));
+    parse.edit(&LUA.parser, range(at, at), "local function g\n");
+    let keys = "(a, b)\n  if a then\n    return b\n  end\n  return a\nend";
+    check_later_nodes(&LUA, &mut parse, at + "local function g".len(), keys);
+}
+
+/// Types `keys` at `at`, which must give at most one error, and move no later node.
+fn check_later_nodes(language: &Language, parse: &mut Parse, at: usize, keys: &str) {
+    let later = nodes_after(language, parse, at);
+    for (index, key) in keys.char_indices() {
+        parse.edit(&language.parser, range(at + index, at + index), &key.to_string());
+        let is_local = nodes_after(language, parse, at + index + 1) == later;
+        assert!(is_local && parse.errors().len() <= 1, "{}\n{}", &keys[..=index], errors(parse));
+    }
 }

@@ -5,6 +5,7 @@
 mod editing;
 mod editor;
 mod lsp;
+mod mainstream;
 mod memory;
 mod nix;
 mod one_shot;
@@ -37,6 +38,8 @@ enum Group {
     Typing,
     /// An editor's requests on 40,000 lines of Lua
     Editor,
+    /// Loading, parsing and typing in Python, Java and JavaScript, beside tree-sitter
+    Mainstream,
     /// Memory through a long session
     Memory,
     /// Whole runs of `tinsel check`
@@ -53,6 +56,7 @@ impl Benchmarks {
                 Group::Pascal => editing::pascal(&bench, &mut report)?,
                 Group::Typing => editing::typing(&bench, &mut report)?,
                 Group::Editor => editor::run(&bench, &mut report)?,
+                Group::Mainstream => mainstream::run(&bench, &mut report)?,
                 Group::Memory => memory::run(&bench, &mut report)?,
                 Group::Nix => nix::run(&mut report)?,
                 Group::OneShot => one_shot::run(&bench, &mut report)?,

@@ -3,6 +3,7 @@
 mod classes;
 mod fixes;
 mod judge;
+mod mainstream;
 mod renames;
 
 use std::path::{Path, PathBuf};
@@ -36,6 +37,8 @@ enum Suite {
     LuaLints,
     /// The diagnostics of `once` on both corpora, against those of `demand`
     Strategies,
+    /// The syntax of Python, Java and JavaScript and Python's lints, against CPython, javac, acorn and pyflakes
+    Mainstream,
     /// Random renames in Lua and Python, against the bytecode of their compilers
     Renames,
     /// `check --fix` on Python, against CPython and pyflakes
@@ -71,6 +74,7 @@ impl Suite {
             Suite::Chocopy => oracle("chocopy.py", CHOCOPY, &shared.join("corpora/chocopy")),
             Suite::LuaGlobals => oracle("lua.py", LUA, "globals".as_ref()),
             Suite::LuaLints => oracle("lua.py", LUA, "lints".as_ref()),
+            Suite::Mainstream => mainstream::run(shared, tinsel),
             Suite::Renames => renames::run(tinsel),
             Suite::Fixes => fixes::run(tinsel),
             Suite::Strategies => {

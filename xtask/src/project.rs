@@ -75,7 +75,12 @@ pub(crate) fn lua_corpus() -> Result<Vec<PathBuf>> {
 
 /// Likewise those of the oracle for Python's syntax.
 pub(crate) fn python_corpus() -> Result<Vec<PathBuf>> {
-    corpus("syntax", "syntax.corpus('python', syntax.PACKAGES['python'])")
+    syntax_corpus("python")
+}
+
+/// The files of the syntax oracle for `python`, `java` or `javascript`.
+pub(crate) fn syntax_corpus(language: &str) -> Result<Vec<PathBuf>> {
+    corpus("syntax", &format!("syntax.corpus('{language}', syntax.PACKAGES['{language}'])"))
 }
 
 fn corpus(oracle: &str, files: &str) -> Result<Vec<PathBuf>> {

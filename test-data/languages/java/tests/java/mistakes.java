@@ -6,5 +6,5 @@ class Mistakes {
         go(a);
     }
 
-    void second() { }
+    static static void second() { }
 }

@@ -6,5 +6,10 @@ def unfinished(path):
     return name
 
 
+def skipped():
+    kept = 1
+    return $ ? kept $
+
+
 def sound():
     return missing

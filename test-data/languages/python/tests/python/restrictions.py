@@ -5,3 +5,4 @@ print(end="", a)
 def late(x=1, y): pass
 def bare(*): pass
 lambda **x, y: 0
+b"bytes" "text"

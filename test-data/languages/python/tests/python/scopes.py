@@ -16,3 +16,5 @@ class Box:
 
 
 print(made)
+ﬁle = 1
+print(file)

@@ -147,7 +147,7 @@ impl<'a> Layout<'a> {
             levels: SmallVec::new(),
             brackets: 0,
             line: Line::Empty,
-            heredoc_rules: parser.lexer.heredocs(),
+            heredoc_rules: if parser.host.is_some() { &[] } else { parser.lexer.heredocs() },
             heredocs: Vec::new(),
             terminator: parser.implied.as_ref().map(|implied| implied.token),
             has_skipped_terminator: false,

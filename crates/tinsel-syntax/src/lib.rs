@@ -33,7 +33,7 @@ pub use tinsel_ids::index;
 pub use crate::error::{BuildError, Conflict, ConflictKind, Limits};
 pub use crate::host::{HostLexer, HostToken};
 pub use crate::lexer::LazyToken;
-pub use crate::lr::{LostText, Table};
+pub use crate::lr::{Analysis, BitSet, LostText, Table};
 pub use crate::parse::{Parse, Reparsed};
 pub use crate::parser::Parser;
 pub use crate::run::Sink;

@@ -18,8 +18,8 @@ mod states;
 use smallvec::SmallVec;
 use typed_index_collections::TiVec;
 
-pub(crate) use self::analysis::Analysis;
-pub(crate) use self::bit_set::BitSet;
+pub use self::analysis::Analysis;
+pub use self::bit_set::BitSet;
 use self::conflicts::Automaton;
 use self::explain::Explainer;
 use self::filling::{Filling, Notes};

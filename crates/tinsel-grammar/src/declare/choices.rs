@@ -5,7 +5,7 @@ use tinsel_syntax::spec::{Gap, Implied, Item, Mark, Pattern};
 
 use super::Declarations;
 use super::tokens::{escape, regex};
-use crate::findings::{Category, Findings, candidates};
+use crate::findings::{Category, Findings, Meaning, candidates};
 use crate::sources::Sources;
 use crate::syntax::ast::{self, Node, Word};
 use crate::{ProductionId, TokenId, catalogue};
@@ -144,6 +144,7 @@ impl Declarations {
         rest: &[ast::Item],
         out: &mut Findings,
     ) -> (Option<Item>, usize) {
+        out.mention(word, Category::Keyword, Meaning::Predefined);
         if item.label().is_some() || item.suffix().is_some() {
             self.is_syntax_unsound = true;
             let why = format!("`{word}` is a condition, and no child");

@@ -113,15 +113,17 @@ fn explore(
     loop {
         let passed = behind[0].at.offset;
         // From the last branch to the first, which so wins if all die at one token.
+        let mut has_shrunk = true;
         while let Some(mut reading) = behind.pop() {
-            if behind.iter().chain(&ahead).all(|other| other.verdict == reading.verdict) {
+            if has_shrunk && behind.iter().chain(&ahead).all(|it| it.verdict == reading.verdict) {
                 return reading.verdict;
             }
             if behind.len() + ahead.len() >= reading.at.parser.limits.readings {
                 text.trouble = Some(Trouble::TooManyReadings(token));
                 return Verdict { rival: None, ..reading.verdict };
             }
-            if reading.advance(&mut behind, text) {
+            has_shrunk = !reading.advance(&mut behind, text);
+            if !has_shrunk {
                 ahead.push(reading);
             }
         }

@@ -10,7 +10,7 @@ use crate::bnf::{Bnf, NonterminalId, RuleId, Symbol};
 const NO_TEXT: u32 = u32::MAX;
 
 #[derive(Debug)]
-pub(crate) struct Analysis {
+pub struct Analysis {
     /// The right sides, and last that of the rule which accepts the start symbol.
     pub(crate) sides: TiVec<RuleId, Vec<Symbol>>,
     pub(crate) rules_of: TiVec<NonterminalId, Vec<RuleId>>,
@@ -22,7 +22,7 @@ pub(crate) struct Analysis {
 }
 
 impl Analysis {
-    pub(super) fn new(bnf: &Bnf) -> Analysis {
+    pub fn new(bnf: &Bnf) -> Analysis {
         let count = bnf.nonterminals.len();
         let mut analysis = Analysis {
             sides: bnf.rules.iter().map(|rule| rule.symbols().collect()).collect(),
@@ -88,7 +88,7 @@ impl Analysis {
     }
 
     /// The tokens that `symbols` can start with, and whether they can be empty.
-    pub(crate) fn first_of(&self, symbols: &[Symbol]) -> (BitSet, bool) {
+    pub fn first_of(&self, symbols: &[Symbol]) -> (BitSet, bool) {
         let mut first = BitSet::default();
         for &symbol in symbols {
             match symbol {

@@ -2,15 +2,33 @@
 //!
 //! Building a table copies, unites and hashes hundreds of thousands of these.
 
+use std::hash::{Hash, Hasher};
+
 /// Java and JavaScript have about 140 tokens.
 const INLINE_WORDS: usize = 4;
 const WORD_BITS: usize = u64::BITS as usize;
 
-#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, Default, Eq)]
 pub struct BitSet {
     low: [u64; INLINE_WORDS],
     /// The last word is never zero, so that equal sets have equal words.
     high: Vec<u64>,
+}
+
+// As derived, but with no call of `memcmp` for two empty vectors. That is very slow on some
+// processors, because their pointers dangle.
+impl PartialEq for BitSet {
+    #[inline]
+    fn eq(&self, other: &BitSet) -> bool {
+        self.low == other.low && self.high.iter().eq(&other.high)
+    }
+}
+
+impl Hash for BitSet {
+    #[inline]
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        self.low.iter().chain(&self.high).for_each(|&word| state.write_u64(word));
+    }
 }
 
 impl BitSet {

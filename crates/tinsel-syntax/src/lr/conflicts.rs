@@ -28,6 +28,8 @@ pub(super) struct Choice<'a> {
     pub(super) token: TokenId,
     shift: Option<StateId>,
     reductions: SmallVec<[RuleId; 2]>,
+    /// Whether a guard is among them, so that the gap before the token matters.
+    pub(super) has_guard: bool,
 }
 
 impl Choice<'_> {
@@ -78,7 +80,9 @@ impl Automaton<'_> {
             let possible = reductions.iter().filter(|(_, tokens)| tokens.contains(token));
             let token = TokenId::from(token);
             let shift = self.target(state, Symbol::Token(token));
-            Choice { state, token, shift, reductions: possible.map(|&(rule, _)| rule).collect() }
+            let reductions: SmallVec<_> = possible.map(|&(rule, _)| rule).collect();
+            let has_guard = reductions.iter().any(|&rule| self.guard(rule).is_some());
+            Choice { state, token, shift, reductions, has_guard }
         };
         contested.iter().map(choice).collect()
     }
@@ -143,8 +147,7 @@ impl Automaton<'_> {
 
     /// The levels of each reduction and of the shift, where precedence has decided between them.
     pub(super) fn compared_levels(&self, choice: &Choice<'_>) -> impl Iterator<Item = (u16, u16)> {
-        let can_shift =
-            choice.shift.is_some() || choice.reductions.iter().any(|&it| self.guard(it).is_some());
+        let can_shift = choice.shift.is_some() || choice.has_guard;
         let shift = self.bnf.tokens.get(choice.token).copied().flatten().filter(|_| can_shift);
         let levels = move |&rule: &RuleId| Some((self.rule(rule)?.precedence?.level, shift?.level));
         choice.reductions.iter().filter_map(levels)

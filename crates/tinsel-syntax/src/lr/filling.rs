@@ -72,8 +72,13 @@ impl Filling {
     }
 
     fn settle(&mut self, automaton: &Automaton<'_>, choice: &Choice<'_>) -> Option<Action> {
-        let [none, space, line_break] = Gap::ALL.map(|gap| automaton.settle(choice, gap).ok());
-        let branches = [none?, space?, line_break?];
+        let adjacent = automaton.settle(choice, Gap::None).ok()?;
+        let after = |gap| match choice.has_guard {
+            true => automaton.settle(choice, gap).ok(),
+            false => Some(adjacent.clone()),
+        };
+        let (space, line_break) = (after(Gap::Space)?, after(Gap::Break)?);
+        let branches = [adjacent, space, line_break];
         let is_same = branches.iter().all(|it| *it == branches[0]);
         Some(match branches[0][..] {
             [] if is_same => Action::Error,

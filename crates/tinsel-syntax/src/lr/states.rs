@@ -56,15 +56,16 @@ impl Relevance {
         }
     }
 
+    /// Makes `key` the part of `lookaheads` by which the states of `core` differ.
     fn project<'a>(
         &self,
         core: CoreId,
         lookaheads: impl Iterator<Item = &'a BitSet>,
-    ) -> Vec<BitSet> {
-        if self.0[core].iter().all(BitSet::is_empty) {
-            return Vec::new();
-        }
-        lookaheads.zip(&self.0[core]).map(|(it, relevant)| it.intersection(relevant)).collect()
+        key: &mut Vec<BitSet>,
+    ) {
+        let pairs = lookaheads.zip(&self.0[core]).filter(|(_, relevant)| !relevant.is_empty());
+        key.clear();
+        key.extend(pairs.map(|(it, relevant)| it.intersection(relevant)));
     }
 }
 
@@ -79,29 +80,32 @@ pub(super) fn build(
     let start =
         State { core: CoreId(0), lookaheads: vec![BitSet::of(end.into())], targets: Vec::new() };
     let mut states: States = ti_vec![start];
-    let mut ids = FxHashMap::default();
+    let mut ids: TiVec<CoreId, FxHashMap<Vec<BitSet>, StateId>> =
+        ti_vec![FxHashMap::default(); cores.len()];
+    let (mut key, mut sources) = (Vec::new(), Vec::new());
     let mut pending = VecDeque::from([StateId::START]);
     let mut is_pending: TiVec<StateId, bool> = ti_vec![true];
     while let Some(id) = pending.pop_front() {
         is_pending[id] = false;
         let core = &cores[states[id].core];
-        let sources: Vec<BitSet> =
-            core.sources.iter().map(|it| it.lookahead(&states[id].lookaheads)).collect();
+        sources.clear();
+        sources.extend(core.sources.iter().map(|it| it.lookahead(&states[id].lookaheads)));
         for (index, transition) in core.transitions.iter().enumerate() {
             let lookaheads = transition.sources.iter().map(|&source| &sources[source]);
             let is_first_visit = states[id].targets.len() == index;
             let mut grew = false;
             if is_first_visit {
-                let key =
-                    (transition.target, relevance.project(transition.target, lookaheads.clone()));
-                let target = *ids.entry(key).or_insert_with(|| {
+                relevance.project(transition.target, lookaheads.clone(), &mut key);
+                let known = ids[transition.target].get(&key).copied();
+                let target = known.unwrap_or_else(|| {
                     let lookaheads = vec![BitSet::default(); transition.sources.len()];
                     grew = true;
                     is_pending.push(false);
+                    ids[transition.target].insert(key.clone(), states.next_key());
                     states.push_and_get_key(State {
                         core: transition.target,
                         lookaheads,
-                        targets: Vec::new(),
+                        targets: Vec::with_capacity(cores[transition.target].transitions.len()),
                     })
                 });
                 states[id].targets.push(target);

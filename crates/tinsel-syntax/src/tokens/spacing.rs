@@ -37,10 +37,15 @@ impl Spacing {
         }
     }
 
+    /// Most trivia is one space, or a line break and spaces.
     #[inline]
     pub(super) fn pass(&mut self, trivia: &str) {
         if let (" ", Margin::None) = (trivia, self.margin) {
             self.gap = self.gap.max(Gap::Space);
+        } else if let [b'\n', blanks @ ..] = trivia.as_bytes()
+            && blanks.iter().all(|&byte| byte == b' ')
+        {
+            *self = Spacing { gap: Gap::Break, margin: Margin::Open(blanks.len() as u32) };
         } else {
             self.pass_any(trivia);
         }

@@ -248,3 +248,40 @@ fn with_heredocs() {
     let snippets = [" ", "\n", "x", "X", "Y", "<<X", "<<-Y", "(", ")", "\\", "<"];
     check(&Language::new(choices::HEREDOCS), &text, &snippets);
 }
+
+/// Edits the inputs of an example language's snapshots, joined into one text.
+fn check_shipped(name: &str, snippets: &str) {
+    let language = Language::shipped(name);
+    let data = std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("../../test-data");
+    let folder = data.join(format!("languages/{name}/tests/{name}"));
+    let mut inputs: Vec<_> = folder.read_dir().unwrap().map(|it| it.unwrap().path()).collect();
+    let extensions = &language.grammar.extensions;
+    inputs.retain(|path| {
+        extensions.iter().any(|it| path.extension().is_some_and(|own| own == &**it))
+    });
+    inputs.sort();
+    let snippets: Vec<&str> = [" ", "  ", "\n", "x", "(", ")", "{", "}", "[", "]", ",", "=", "\""]
+        .into_iter()
+        .chain(snippets.split(' '))
+        .collect();
+    let text: String = inputs.iter().map(|it| std::fs::read_to_string(it).unwrap()).collect();
+    check(&language, &text, &snippets);
+}
+
+#[test]
+fn in_python() {
+    check_shipped("python", ": := f\" f''' ! # match case type with lambda * \\");
+}
+
+#[test]
+fn in_java() {
+    check_shipped("java", "; < > >> -> :: . @ /* record var yield new");
+}
+
+#[test]
+fn in_javascript() {
+    check_shipped(
+        "javascript",
+        "; / /* ` ${ => ++ ?. let async await yield of get return function",
+    );
+}

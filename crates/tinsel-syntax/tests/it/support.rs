@@ -42,7 +42,7 @@ impl Language {
         Language::of(load(declarations, limits))
     }
 
-    fn shipped(name: &str) -> Language {
+    pub(crate) fn shipped(name: &str) -> Language {
         let folder =
             Path::new(env!("CARGO_MANIFEST_DIR")).join("../../test-data/languages").join(name);
         let read =

@@ -1,9 +1,10 @@
 //! The LL(1) table. Options, choices and repetitions become helpers, the last right-recursive.
 
-use fixedbitset::FixedBitSet;
 use tinsel_analysis::{Note, Reason};
 use tinsel_grammar::{ChildId, Grammar, ProductionId, SymbolId, TokenId};
+use tinsel_syntax::bnf::{self, Bnf, Nonterminal, Slot, Symbol};
 use tinsel_syntax::spec::{Item, Pattern, Repeat, Token};
+use tinsel_syntax::{Analysis, BitSet};
 
 /// Something that a top-down parser has yet to find.
 #[derive(Clone, Debug)]
@@ -57,7 +58,7 @@ impl Predictions {
         let sets = Sets::new(&it);
         it.table = vec![None; it.nonterminals * (end + 1)];
         for (index, rule) in it.rules.iter().enumerate() {
-            for column in sets.lookaheads(&rule.goals, rule.head).ones() {
+            for column in sets.lookaheads(&rule.goals, rule.head).iter() {
                 if let Some(other) = it.table[rule.head * (end + 1) + column].replace(index as u32)
                 {
                     return Err(conflict(
@@ -178,26 +179,25 @@ fn conflict(grammar: &Grammar, sets: &Sets, rules: [&Rule; 2], column: usize) ->
 
 /// FIRST and FOLLOW of each nonterminal.
 struct Sets {
-    is_nullable: Vec<bool>,
-    first: Vec<FixedBitSet>,
-    follow: Vec<FixedBitSet>,
+    analysis: Analysis,
+    follow: Vec<BitSet>,
 }
 
 impl Sets {
     fn new(grammar: &Predictions) -> Sets {
-        let empty = vec![FixedBitSet::with_capacity(grammar.end + 1); grammar.nonterminals];
-        let is_nullable = vec![false; grammar.nonterminals];
-        let mut sets = Sets { is_nullable, first: empty.clone(), follow: empty };
+        let nonterminals = vec![Nonterminal::Group; grammar.nonterminals].into();
+        let mut bnf = Bnf { nonterminals, ..Bnf::default() };
+        for rule in &grammar.rules {
+            bnf.rules.extend(beginnings(&rule.goals).map(|symbols| bnf::Rule {
+                slots: symbols.into_iter().map(|it| Slot::new(it, ChildId(0))).collect(),
+                ..bnf::Rule::empty(rule.head.into(), rule.production)
+            }));
+        }
+        let follow = vec![BitSet::default(); grammar.nonterminals];
+        let mut sets = Sets { analysis: Analysis::new(&bnf), follow };
         sets.follow[0].insert(grammar.end);
-        while grammar.rules.iter().rev().fold(false, |grew, it| sets.add_first(it) | grew) {}
         while grammar.rules.iter().fold(false, |grew, it| sets.add_follow(it) | grew) {}
         sets
-    }
-
-    fn add_first(&mut self, rule: &Rule) -> bool {
-        let (first, is_nullable) = self.first_of(&rule.goals);
-        let is_news = is_nullable && !std::mem::replace(&mut self.is_nullable[rule.head], true);
-        unite(&mut self.first[rule.head], &first) | is_news
     }
 
     fn add_follow(&mut self, rule: &Rule) -> bool {
@@ -205,40 +205,39 @@ impl Sets {
         for (index, goal) in rule.goals.iter().enumerate() {
             let Some(nonterminal) = goal.nonterminal() else { continue };
             let follow = self.lookaheads(&rule.goals[index + 1..], rule.head);
-            has_grown |= unite(&mut self.follow[nonterminal], &follow);
+            has_grown |= self.follow[nonterminal].extend(&follow);
         }
         has_grown
     }
 
     /// The tokens that the goals can begin with, and whether they can be empty.
-    fn first_of(&self, goals: &[Goal]) -> (FixedBitSet, bool) {
-        let mut first = FixedBitSet::with_capacity(self.first[0].len());
-        for goal in goals {
-            if let Goal::Token(_, tokens) = goal {
-                first.extend(tokens.iter().map(|&token| usize::from(token)));
-            }
-            let Some(nonterminal) = goal.nonterminal() else { return (first, false) };
-            first.union_with(&self.first[nonterminal]);
-            if !self.is_nullable[nonterminal] {
-                return (first, false);
-            }
+    fn first_of(&self, goals: &[Goal]) -> (BitSet, bool) {
+        let (mut first, mut is_nullable) = (BitSet::default(), false);
+        for (tokens, can_be_empty) in beginnings(goals).map(|it| self.analysis.first_of(&it)) {
+            first.extend(&tokens);
+            is_nullable |= can_be_empty;
         }
-        (first, true)
+        (first, is_nullable)
     }
 
     /// The tokens that can come next when these goals are left of a rule for `head`.
-    fn lookaheads(&self, goals: &[Goal], head: usize) -> FixedBitSet {
+    fn lookaheads(&self, goals: &[Goal], head: usize) -> BitSet {
         let (mut lookaheads, is_nullable) = self.first_of(goals);
         if is_nullable {
-            lookaheads.union_with(&self.follow[head]);
+            lookaheads.extend(&self.follow[head]);
         }
         lookaheads
     }
 }
 
-/// Returns whether `set` has grown.
-fn unite(set: &mut FixedBitSet, other: &FixedBitSet) -> bool {
-    let has_grown = !other.is_subset(set);
-    set.union_with(other);
-    has_grown
+/// The goals as plain symbols up to the first token, once for each that it can be. FIRST depends on
+/// no more.
+fn beginnings(goals: &[Goal]) -> impl Iterator<Item = Vec<Symbol>> {
+    let nonterminals = goals.iter().map_while(Goal::nonterminal);
+    let start = Vec::from_iter(nonterminals.map(|it| Symbol::Nonterminal(it.into())));
+    let tokens = match goals.get(start.len()) {
+        Some(Goal::Token(_, tokens)) => tokens.iter().map(|&it| Some(Symbol::Token(it))).collect(),
+        _ => vec![None],
+    };
+    tokens.into_iter().map(move |token| start.iter().copied().chain(token).collect())
 }

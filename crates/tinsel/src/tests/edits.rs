@@ -291,6 +291,15 @@ fn syntax_beyond_lr1() {
 }
 
 #[test]
+fn mainstream_languages() {
+    for name in ["python", "java", "javascript"] {
+        let language =
+            Language::from_path(test_data(&format!("languages/{name}/{name}.ag"))).unwrap();
+        check(&language, &samples(&language, &format!("languages/{name}/tests/{name}")), 8);
+    }
+}
+
+#[test]
 fn textbook_grammars() {
     for (name, text) in [
         ("calculator", "3 * (4 + 5) - 6 * 7\n+ 99999999999 * 99999999"),

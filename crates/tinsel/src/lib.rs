@@ -25,7 +25,8 @@
 //!
 //! Offsets count the bytes of the UTF-8 text. For text that will not be edited,
 //! [`Language::check`] and [`Language::evaluate`] are faster. A program that has a salsa database of
-//! its own keeps [`Documents`] in it.
+//! its own keeps [`Documents`] in it. [`typed`] makes Rust types from a grammar, [`syntax`] has the
+//! lossless tree, and [`foreign`] attributes the trees of another parser.
 
 #![warn(missing_docs)]
 

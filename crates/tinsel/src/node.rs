@@ -375,7 +375,9 @@ impl<'a> Token<'a> {
 
 impl PartialEq for Token<'_> {
     fn eq(&self, other: &Self) -> bool {
-        (self.parent, self.child, self.range) == (other.parent, other.child, other.range)
+        // The tokens of a built node all have one range.
+        (self.parent, self.child, self.range, &self.text)
+            == (other.parent, other.child, other.range, &other.text)
     }
 }
 

@@ -26,7 +26,9 @@ fn main() -> Result<(), Error> {
     for step in recipe.steps() {
         let StepProduction::Add(add) = step.production() else { continue };
         // A text with a syntax error may lack any child.
-        let (Some(quantity), Some(ingredient)) = (add.quantity(), add.ingredient()) else { continue };
+        let (Some(quantity), Some(ingredient)) = (add.quantity(), add.ingredient()) else {
+            continue;
+        };
         match quantity.amount()? {
             Amount::Grams(grams) => println!("weigh {grams} g of {}", ingredient.text()),
             Amount::Pieces(count) => println!("count {count} {}", ingredient.text()),

@@ -4,6 +4,7 @@ mod classes;
 mod fixes;
 mod judge;
 mod mainstream;
+mod recovery;
 mod renames;
 
 use std::path::{Path, PathBuf};
@@ -35,6 +36,8 @@ enum Suite {
     LuaGlobals,
     /// The warnings for the same files, against luacheck's
     LuaLints,
+    /// What is reported for single mistakes and while typing, in Lua and ChocoPy
+    Recovery,
     /// The diagnostics of `once` on both corpora, against those of `demand`
     Strategies,
     /// The syntax of Python, Java and JavaScript and Python's lints, against CPython, javac, acorn and pyflakes
@@ -75,6 +78,7 @@ impl Suite {
             Suite::LuaGlobals => oracle("lua.py", LUA, "globals".as_ref()),
             Suite::LuaLints => oracle("lua.py", LUA, "lints".as_ref()),
             Suite::Mainstream => mainstream::run(shared, tinsel),
+            Suite::Recovery => recovery::run(shared, tinsel),
             Suite::Renames => renames::run(tinsel),
             Suite::Fixes => fixes::run(tinsel),
             Suite::Strategies => {

@@ -18,9 +18,11 @@
 
 mod completion;
 mod cost;
+mod extras;
 mod fit;
 mod hints;
 mod incident;
+mod lack;
 mod lane;
 mod message;
 mod misfits;
@@ -34,7 +36,7 @@ mod verdict;
 
 use rowan::{TextRange, TextSize};
 
-pub(crate) use self::completion::{Completion, Step};
+pub(crate) use self::completion::{Completion, Move};
 use self::cost::CONVINCING;
 use self::fit::Margins;
 use self::hints::Remedy;
@@ -68,7 +70,7 @@ pub(crate) struct Repair<'a> {
     pub(crate) skip_to: TextSize,
     /// A token to shift in place of those.
     pub(crate) substitute: Option<TokenId>,
-    pub(crate) steps: Vec<Step>,
+    pub(crate) steps: Vec<Move>,
     /// The state of the offside rule after all that.
     pub(crate) layout: Layout<'a>,
 }

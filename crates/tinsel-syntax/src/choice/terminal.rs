@@ -14,6 +14,9 @@ use crate::spec::{Gap, TokenId};
 use crate::tokens::{Lexemes, Token};
 use crate::{Parser, Table};
 
+/// Scanning this much of a soft token takes about as long as a step of the parser.
+const BYTES_PER_STEP: usize = 32;
+
 /// What the text around a gap says about the implied terminator.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Implication {
@@ -165,6 +168,7 @@ impl Configuration<'_, '_> {
         let found = all.filter(|(_, soft)| soft.bit & wanted != 0).filter_map(|(index, soft)| {
             self.states.fits(soft.id, lexeme.gap, text).then_some(())?;
             let range = text.watch(|tokens| tokens.soft(index, lexeme.range.start()))?;
+            text.effort += usize::from(range.len()) / BYTES_PER_STEP;
             Some(Token { id: soft.id, range, fault: None, ..*lexeme })
         });
         found.max_by_key(|token| self.strength(token))

@@ -7,7 +7,7 @@ use rowan::{TextRange, TextSize};
 use super::Driver;
 use crate::SyntaxError;
 use crate::bnf::Symbol;
-use crate::recovery::{Completion, Incident, Recovery, Repair, Step};
+use crate::recovery::{Completion, Incident, Move, Recovery, Repair};
 use crate::text::size;
 use crate::tree::Kind;
 
@@ -108,10 +108,10 @@ impl<'a> Driver<'a> {
         self.read();
     }
 
-    fn take(&mut self, step: Step) {
+    fn take(&mut self, step: Move) {
         match step {
-            Step::Insert(symbol) => self.stack.shift_empty(Kind::Missing(symbol)),
-            Step::Reduce(rule) => self.reduce(rule),
+            Move::Insert(symbol) => self.stack.shift_empty(Kind::Missing(symbol)),
+            Move::Reduce(rule) => self.reduce(rule),
         }
     }
 

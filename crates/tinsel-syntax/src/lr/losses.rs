@@ -12,7 +12,7 @@ use super::{Action, StateId};
 use crate::Parser;
 use crate::bnf::Symbol;
 use crate::choice::States;
-use crate::recovery::{Completion, Step};
+use crate::recovery::{Completion, Move};
 use crate::spec::{Gap, ProductionId, TokenId};
 
 /// Longer examples would help no reader.
@@ -93,11 +93,11 @@ impl Parser {
         let mut completion = Completion::new(self);
         while let Some(step) = completion.next(states.downwards()) {
             match step {
-                Step::Insert(symbol) => {
+                Move::Insert(symbol) => {
                     symbols.push(symbol);
                     states.shift(symbol);
                 }
-                Step::Reduce(rule) => _ = states.reduce(rule),
+                Move::Reduce(rule) => _ = states.reduce(rule),
             }
         }
         Some(self.table.grammar.shortest_text(symbols, MAX_TEXT)).filter(|it| it.len() < MAX_TEXT)

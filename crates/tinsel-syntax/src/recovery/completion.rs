@@ -20,16 +20,16 @@ const INSERTION: u32 = 256;
 const MAX_SPELLED_OUT: u8 = 2;
 
 #[derive(Clone, Copy)]
-pub(crate) enum Step {
+pub(crate) enum Move {
     Insert(Symbol),
     Reduce(RuleId),
 }
 
-impl Step {
+impl Move {
     pub(super) fn take(self, trial: &mut Trial<'_, '_>) {
         match self {
-            Step::Insert(symbol) => trial.insert(symbol),
-            Step::Reduce(rule) => trial.reduce(rule),
+            Move::Insert(symbol) => trial.insert(symbol),
+            Move::Reduce(rule) => trial.reduce(rule),
         }
     }
 }
@@ -39,7 +39,7 @@ pub(crate) struct Completion<'a> {
     /// How many more nonterminals with a single production it may insert part by part.
     to_spell_out: u8,
     /// What is left of the item that is being finished, the next step last.
-    plan: SmallVec<[Step; 8]>,
+    plan: SmallVec<[Move; 8]>,
     /// By the two states on top.
     best_items: FxHashMap<(StateId, StateId), Item>,
 }
@@ -60,7 +60,7 @@ impl<'a> Completion<'a> {
     }
 
     /// The next step for a stack that has taken all the earlier ones. `states` are from its top.
-    pub(crate) fn next(&mut self, mut states: impl Iterator<Item = StateId>) -> Option<Step> {
+    pub(crate) fn next(&mut self, mut states: impl Iterator<Item = StateId>) -> Option<Move> {
         if self.plan.is_empty() {
             let item = match (states.next()?, states.next()) {
                 // The root must be a node, never a missing symbol.
@@ -74,10 +74,10 @@ impl<'a> Completion<'a> {
         }
         loop {
             match self.plan.pop()? {
-                Step::Insert(symbol @ Symbol::Nonterminal(head)) if self.is_spelled_out(symbol) => {
+                Move::Insert(symbol @ Symbol::Nonterminal(head)) if self.is_spelled_out(symbol) => {
                     self.plan(Item { rule: self.simplest_rule(head)?, dot: 0 });
                 }
-                Step::Insert(Symbol::Nonterminal(head))
+                Move::Insert(Symbol::Nonterminal(head))
                     if self.to_spell_out > 0 && self.has_one_compound_production(head) =>
                 {
                     self.to_spell_out -= 1;
@@ -89,9 +89,9 @@ impl<'a> Completion<'a> {
     }
 
     fn plan(&mut self, item: Item) {
-        self.plan.push(Step::Reduce(item.rule));
+        self.plan.push(Move::Reduce(item.rule));
         self.plan
-            .extend(item.rest(&self.parser.table.grammar).iter().rev().copied().map(Step::Insert));
+            .extend(item.rest(&self.parser.table.grammar).iter().rev().copied().map(Move::Insert));
     }
 
     /// Whether `symbol` cannot be missing: it is hidden from the author, or needs no text.

@@ -40,7 +40,7 @@ pub(super) const HALF_CLOSER: u32 = 3;
 pub(super) const HALF_OPENER: u32 = 6;
 
 /// For ending a token with its first line, although something further down closes it.
-pub(super) const CUT: u32 = 7;
+pub(super) const CUT: u32 = 6;
 /// How many more lines of a token that is cut may be given up for a cost of 1.
 pub(super) const CUT_LINES_PER_COST: usize = 4;
 /// For letting a token that is never closed run to the end of the text.

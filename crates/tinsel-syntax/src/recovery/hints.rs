@@ -15,6 +15,7 @@ use super::misfits::{self, Flaw, Misfit};
 use crate::Parser;
 use crate::bnf::Symbol;
 use crate::driver::Derivation;
+use crate::spec::TokenId;
 use crate::text::{Text, size};
 use crate::tree::{Kind, Place, Walker};
 
@@ -60,10 +61,6 @@ impl Hints {
         text: &Text,
         derivation: &Derivation,
     ) -> Option<Vec<Hint>> {
-        // With `layout`, the margins have had their say.
-        if parser.layout.is_some() {
-            return None;
-        }
         let search = Search { parser, text, derivation };
         let mut hints = self.kept.clone();
         let incidents = derivation.incidents.iter().rev();
@@ -103,9 +100,19 @@ impl<'a> Search<'a> {
 
     /// The likeliest first.
     fn hints(self, incident: &Incident) -> impl Iterator<Item = Hint> + 'a {
-        let blocks = self.finished_by(incident).into_iter();
-        let closings = blocks.flat_map(move |block| self.closings(block));
-        self.extra_closer(incident.stuck_at).into_iter().chain(closings)
+        let blocks = self.finished_by(incident);
+        // At the end of the text, a repair may have closed any of several blocks.
+        let is_at_end = !blocks.is_empty() && usize::from(incident.stuck_at) == self.text.len();
+        let closings = blocks.into_iter().flat_map(move |block| self.closings(block));
+        let last_resort = is_at_end.then_some(self).into_iter().filter_map(Search::first_outdented);
+        self.extra_closer(incident.stuck_at).into_iter().chain(closings).chain(last_resort)
+    }
+
+    /// Where the first block ends whose closer stands left of its opener's line.
+    fn first_outdented(self) -> Option<Hint> {
+        let misfit = self.derivation.misfits.iter().find(|it| it.flaw == Flaw::Outdented)?;
+        let block = self.path_to(&mut self.walker(), misfit.closer)?.1.pop()?;
+        self.closing(block).map(|(hint, _)| hint)
     }
 
     /// The nodes that `incident` gave a missing token, the innermost first.
@@ -115,7 +122,10 @@ impl<'a> Search<'a> {
         while blocks.len() < MAX_BLOCKS
             && let Some(leaf) = walker.next_missing(incident.applied.start())
         {
-            if let Symbol::Token(_) = leaf.symbol {
+            // With `layout`, the margins have had their say, except between brackets.
+            let is_open_question =
+                self.parser.layout.is_none() || self.parser.brackets(leaf.symbol) < 0;
+            if matches!(leaf.symbol, Symbol::Token(_)) && is_open_question {
                 let is_new = |node: &Place<'_>| blocks.last().is_none_or(|last| !last.is(node));
                 blocks.extend(walker.ancestors().next_back().filter(is_new));
             }
@@ -175,8 +185,11 @@ impl<'a> Search<'a> {
     /// The earliest that `block` or one inside it asks for, and the opener of that block. Blocks that
     /// end together close together.
     fn closing(self, block: Place<'a>) -> Option<(Hint, TextSize)> {
-        let look_at = |block| {
-            let opener = self.own_tokens(block).next()?;
+        let look_at = |block: Place<'a>| {
+            let is_opener = |(token, _): &(TokenId, TextRange)| {
+                self.parser.layout.is_none() || self.parser.brackets(Symbol::Token(*token)) > 0
+            };
+            let opener = block.own_tokens(self.parser).find(is_opener)?.1.start();
             Some((opener, self.evidence(block, opener)?))
         };
         let inwards =

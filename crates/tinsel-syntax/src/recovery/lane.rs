@@ -7,7 +7,7 @@ use rowan::TextSize;
 use super::positions::Position;
 use super::skip::Skip;
 use super::spelling::Reading;
-use super::{Completion, Step, cost};
+use super::{Completion, Move, cost};
 use crate::Parser;
 use crate::layout::Terminal;
 use crate::trial::{Lookahead, Outcome, Trial};
@@ -26,7 +26,7 @@ pub(super) struct Lane<'a, 'b> {
     pub(super) max_skipped: usize,
     completion: Completion<'a>,
     /// The steps of the completion, as far as it has been followed.
-    pub(super) steps: Vec<Step>,
+    pub(super) steps: Vec<Move>,
     /// The parser before the first of them, and after each.
     pub(super) points: Vec<Point<'a, 'b>>,
 }
@@ -97,12 +97,12 @@ impl<'a, 'b> Lane<'a, 'b> {
     }
 
     /// The step that leads on from the point at `index`, which makes sure of the point after it.
-    pub(super) fn step(&mut self, index: usize) -> Option<Step> {
+    pub(super) fn step(&mut self, index: usize) -> Option<Move> {
         if index == self.steps.len() {
             let mut point = self.points[index].clone();
             let step = self.completion.next(point.trial.states())?;
             step.take(&mut point.trial);
-            if let Step::Insert(symbol) = step {
+            if let Move::Insert(symbol) = step {
                 point.inserted += u32::from(self.parser.indents(symbol) == 0);
                 point.brackets += self.parser.brackets(symbol);
                 point.indents += self.parser.indents(symbol);

@@ -11,17 +11,14 @@ use super::names::{OPERATOR, is_word, quote};
 use super::positions::Position;
 use super::search::Candidate;
 use super::spelling::Reading;
-use super::{Completion, Recovery, Step};
+use super::{Move, Recovery};
 use crate::Replacement;
-use crate::bnf::{Role, Symbol};
+use crate::bnf::Symbol;
 use crate::layout::Terminal;
 use crate::lexer::Fault;
 use crate::spec::TokenId;
 use crate::tokens::Token;
 use crate::trial::Trial;
-
-/// If there are more choices than this, only the likeliest is named.
-const MAX_CHOICES: usize = 3;
 
 /// What an incident will say, but for what only the finished tree can tell.
 #[derive(Clone, Debug)]
@@ -44,14 +41,6 @@ impl Complaint {
         let (range, skipped) = (moved(self.range), self.skipped.map(&moved));
         Complaint { range, repair, skipped, message: self.message.clone(), ..*self }
     }
-}
-
-/// The next symbol that the text needs at some place.
-#[derive(Clone)]
-struct Lack<'a, 'b> {
-    symbol: Symbol,
-    /// The parser just before it.
-    trial: Trial<'a, 'b>,
 }
 
 impl<'a, 'b> Recovery<'a, 'b> {
@@ -108,7 +97,7 @@ impl<'a, 'b> Recovery<'a, 'b> {
         // The end of an unfinished line is no mistake of the next.
         let is_blamed =
             |token: &Token| token.indent.is_none() || token.range.start() < best.repair.skip_to;
-        let before = self.lookahead.token_after(self.token_before_stuck());
+        let before = self.lookahead.token_after(self.stuck.top().range.start());
         let tokens = tokens.into_iter().filter(is_blamed).chain([before]);
         let mut pairs =
             tokens.flat_map(|token| mistakes.iter().map(move |mistake| (token, mistake)));
@@ -116,11 +105,6 @@ impl<'a, 'b> Recovery<'a, 'b> {
             let message = mistake.message.as_ref().filter(|_| mistake.meant.is_none())?;
             Some(Complaint::new(self.find(&mistake.text, &token)?, message.clone()))
         })
-    }
-
-    /// Where the last token that the parser has taken starts.
-    fn token_before_stuck(&self) -> TextSize {
-        self.stuck.top().range.start()
     }
 
     /// For text that is no token, or a line that is in no block.
@@ -271,119 +255,9 @@ impl<'a, 'b> Recovery<'a, 'b> {
 
     fn inserted(&self, best: &Candidate<'a>) -> impl Iterator<Item = Symbol> {
         best.repair.steps.iter().filter_map(|step| match *step {
-            Step::Insert(symbol) => Some(symbol),
-            Step::Reduce(_) => None,
+            Move::Insert(symbol) => Some(symbol),
+            Move::Reduce(_) => None,
         })
-    }
-
-    fn first_insertion(
-        &self,
-        from: &Trial<'a, 'b>,
-        steps: impl Iterator<Item = Step>,
-    ) -> Option<Lack<'a, 'b>> {
-        let mut trial = from.clone();
-        for step in steps {
-            match step {
-                Step::Insert(symbol) => return Some(Lack { symbol, trial }),
-                Step::Reduce(rule) => trial.reduce(rule),
-            }
-        }
-        None
-    }
-
-    /// What the shortest way to finish the text starts with.
-    fn lack(&self, from: &Trial<'a, 'b>) -> Option<Lack<'a, 'b>> {
-        let (mut trial, mut completion) = (from.clone(), Completion::new(self.parser));
-        loop {
-            match completion.next(trial.states())? {
-                Step::Insert(symbol) => return Some(Lack { symbol, trial }),
-                Step::Reduce(rule) => trial.reduce(rule),
-            }
-        }
-    }
-
-    /// Whether what `from` lacks belongs to a construct that begins in its line.
-    fn is_lack_near(&mut self, from: &Trial<'a, 'b>) -> bool {
-        self.lack(from).is_some_and(|lack| self.margins.is_in_one_line(&lack.trial))
-    }
-
-    fn begins_production(&self, lack: &Lack<'_, '_>) -> bool {
-        let table = &self.parser.table;
-        let state = table.successor(lack.trial.top().state, lack.symbol);
-        table.states[state].kernel.iter().all(|item| item.dot == 1)
-    }
-
-    /// The name of the lacking symbol, by its label if all the productions that want it agree.
-    fn name(&self, lack: &Lack<'_, '_>) -> &'a str {
-        let (parser, names) = (self.parser, &self.parser.names);
-        let kernel = parser.table.states[lack.trial.top().state].kernel.iter();
-        let mut labels = kernel
-            .filter(|item| item.rest(&parser.table.grammar).first() == Some(&lack.symbol))
-            .map(|item| names.of_child(parser.bnf.rules.get(item.rule)?, item.dot as usize));
-        let label = labels.next().flatten().filter(|&first| labels.all(|it| it == Some(first)));
-        match lack.symbol {
-            Symbol::Token(token)
-                if label.is_none() && names.is_operator(token) && self.has_operators(lack) =>
-            {
-                OPERATOR
-            }
-            symbol => label.unwrap_or(names.of(symbol)),
-        }
-    }
-
-    fn has_operators(&self, lack: &Lack<'_, '_>) -> bool {
-        let next = self.next_symbols(&lack.trial);
-        next.filter(|it| matches!(it, Symbol::Token(it) if self.parser.names.is_operator(*it)))
-            .count()
-            > 1
-    }
-
-    /// What the productions that are begun in the top state have next.
-    fn next_symbols(&self, trial: &Trial<'_, '_>) -> impl Iterator<Item = Symbol> + 'a {
-        let table = &self.parser.table;
-        let kernel = table.states[trial.top().state].kernel.iter();
-        kernel.filter_map(|item| item.rest(&table.grammar).first().copied())
-    }
-
-    /// The lacking symbol, and the others that could go on with its production if they are few.
-    /// `None` if no production is chosen yet, and the completion has picked one of many.
-    fn choices(&self, lack: &Lack<'_, '_>, is_within_line: bool) -> Option<Vec<&'a str>> {
-        let names = &self.parser.names;
-        // At the start of a text, the completion has gone into the start symbol.
-        let mut next = self.next_symbols(&lack.trial);
-        if let Some(start) = next.next().filter(|_| lack.trial.len() == 1) {
-            return Some(vec![names.of(start)]);
-        }
-        let mut choices = vec![self.name(lack)];
-        let (mut operators, is_token) = (Vec::new(), matches!(lack.symbol, Symbol::Token(_)));
-        let kernel = &self.parser.table.states[lack.trial.top().state].kernel;
-        for item in kernel {
-            let Some(rule) = self.parser.bnf.rules.get(item.rule) else { continue };
-            let Some(symbol) = rule.symbols().nth(item.dot as usize) else { continue };
-            let extends_operand = item.dot == 1
-                && rule.role == Role::Production
-                && rule.slots[0].symbol == Symbol::Nonterminal(rule.head);
-            match symbol {
-                _ if symbol == lack.symbol => {}
-                _ if extends_operand => operators.push(names.of(symbol)),
-                Symbol::Token(token) if names.is_operator(token) => {
-                    operators.push(names.of(symbol))
-                }
-                _ if !choices.contains(&names.of(symbol)) => choices.push(names.of(symbol)),
-                _ => {}
-            }
-        }
-        if choices.len() > MAX_CHOICES && kernel.iter().all(|item| item.dot == 1) {
-            return None;
-        }
-        operators.dedup();
-        let operator = if operators.len() > 1 { Some(OPERATOR) } else { operators.pop() };
-        let operator = operator.filter(|it| is_within_line && is_token && !choices.contains(it));
-        choices.extend(operator);
-        if choices.len() > MAX_CHOICES {
-            choices.truncate(1);
-        }
-        Some(choices)
     }
 
     fn found(&self, terminal: Terminal, token: &Token) -> String {
@@ -395,8 +269,8 @@ impl<'a, 'b> Recovery<'a, 'b> {
 
     /// The last token that `trial` has taken, as the end of a sentence.
     fn after(&self, trial: &Trial<'_, '_>) -> String {
-        let frames = (0..trial.len()).rev().map(|index| trial.frame(index));
-        let last = frames.take(MAX_CHOICES).find(|frame| !frame.range.is_empty());
+        let mut frames = (0..trial.len()).rev().map(|index| trial.frame(index));
+        let last = frames.find(|frame| !frame.range.is_empty());
         let last = last
             .filter(|it| matches!(it.symbol, Symbol::Token(_)) && it.range.end() == trial.offset);
         last.map_or_else(String::new, |frame| format!(" after {}", self.quote(frame.range)))

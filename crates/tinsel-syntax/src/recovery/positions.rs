@@ -41,11 +41,19 @@ pub(super) struct Position<'a, 'b> {
     pub(super) distance: usize,
     /// The cost of the lines before it that do not fit, which a repair here cannot avoid.
     pub(super) misfits: u32,
+    /// Whether the next token is so long that the only repair to try is to cut it.
+    pub(super) precedes_long_token: bool,
 }
 
 impl<'a, 'b> Position<'a, 'b> {
     pub(super) fn stuck(trial: Trial<'a, 'b>) -> Position<'a, 'b> {
-        Position { trial, rewind: Rewind::default(), distance: 0, misfits: 0 }
+        Position {
+            trial,
+            rewind: Rewind::default(),
+            distance: 0,
+            misfits: 0,
+            precedes_long_token: false,
+        }
     }
 
     pub(super) fn is_stuck(&self) -> bool {
@@ -73,6 +81,7 @@ impl<'a, 'b> Recovery<'a, 'b> {
         while let [.., later] = &positions[..]
             && later.rewind.tokens < MAX_TOKENS
             && lines < MAX_LINES
+            && !later.precedes_long_token
             && let Entry { symbol: Symbol::Token(token), range, .. } = *past.top()
             && past.depth() > 0
             && Some(range.start()) > self.floor
@@ -97,10 +106,13 @@ impl<'a, 'b> Recovery<'a, 'b> {
                 rewind: Rewind { tokens: later.rewind.tokens + 1, symbols: 0 },
                 distance: later.distance + usize::from(!range.is_empty()),
                 misfits: 0,
+                precedes_long_token: range.len() > MAX_DISTANCE.into(),
             };
-            if is_misfit {
-                positions.iter_mut().for_each(|later| later.misfits += cost::MISFIT);
-            }
+            // The text of a string that is still open has run on to the end.
+            let swallows = usize::from(range.end()) == self.text.len()
+                && self.text.line_end(range) < range.end();
+            let misfits = u32::from(is_misfit) * cost::MISFIT + u32::from(swallows) * cost::SWALLOW;
+            positions.iter_mut().for_each(|later| later.misfits += misfits);
             positions.push(position);
             lines += u32::from(indent.is_some());
         }
@@ -147,6 +159,7 @@ impl<'a, 'b> Recovery<'a, 'b> {
                     rewind: Rewind { tokens, symbols: entries.len() - index },
                     distance: MAX_TOKENS,
                     misfits: 0,
+                    precedes_long_token: false,
                 });
             }
         }

@@ -16,10 +16,10 @@ use super::positions::Position;
 use super::skip::Skip;
 use super::spelling::Reading;
 use super::verdict::Verdict;
-use super::{Completion, Recovery, Repair, Step};
+use super::{Completion, Move, Recovery, Repair};
 use crate::bnf::Symbol;
 use crate::layout::Layout;
-use crate::lr::{Action, BitSet, Item, StateId};
+use crate::lr::BitSet;
 use crate::spec::TokenId;
 use crate::tokens::Token;
 
@@ -98,6 +98,10 @@ impl<'a, 'b> Recovery<'a, 'b> {
             }
             lane
         };
+        if from.precedes_long_token {
+            let readings = self.broken_readings(from.trial.offset, &token).into_iter();
+            return readings.for_each(|it| self.add_reading(from, index, (token, it), lanes));
+        }
         lanes.push(plain());
         if is_between_lines {
             lanes.push(plain().spelling_out());
@@ -167,7 +171,7 @@ impl<'a, 'b> Recovery<'a, 'b> {
         {
             self.lookahead.effort += 1;
             let lane = &mut lanes[plan.lane];
-            let next = lane.skips[plan.skip].reader.peek(&mut self.lookahead).1;
+            let next = self.lookahead.token_after(lane.skips[plan.skip].reader.offset);
             if plan.extra.is_none() && !lane.is_exact {
                 self.plan_insertions(plan, lane, &next, &mut queue);
                 if plan.point == 0 {
@@ -176,8 +180,8 @@ impl<'a, 'b> Recovery<'a, 'b> {
             }
             // A parser makes a reduction by itself if that helps, but for a hint.
             let is_new = match plan.point.checked_sub(1).map(|last| lane.steps[last]) {
-                Some(Step::Reduce(_)) => self.opener.is_some(),
-                Some(Step::Insert(_)) => true,
+                Some(Move::Reduce(_)) => self.opener.is_some(),
+                Some(Move::Insert(_)) => true,
                 None => lane.skips[plan.skip].skipped > 0,
             };
             if (is_new || plan.extra.is_some())
@@ -203,7 +207,7 @@ impl<'a, 'b> Recovery<'a, 'b> {
         let step = lane.step(plan.point).filter(|_| plan.point < MAX_STEPS);
         let is_unfinished = lane.position > 0 && next.indent.is_some() && plan.point == 0;
         let precedence = match step {
-            Some(Step::Insert(_)) if is_unfinished && plan.skip == 0 => {
+            Some(Move::Insert(_)) if is_unfinished && plan.skip == 0 => {
                 plan.precedence.min(Precedence::UnfinishedLine)
             }
             _ => plan.precedence,
@@ -213,19 +217,22 @@ impl<'a, 'b> Recovery<'a, 'b> {
             queue.push(Reverse(Plan { cost, precedence, point, ..plan }));
         }
         let point = &lane.points[plan.point];
-        let (state, cost) = (point.trial.top().state, cost(point.inserted + 1));
+        let cost = cost(point.inserted + 1);
         if cost >= self.best_score() {
             return;
         }
-        for &(symbol, _) in &self.parser.table.states[state].transitions {
-            if !matches!(step, Some(Step::Insert(planned)) if planned == symbol)
-                && let Some(more) = self.extra_cost(state, symbol, next.id)
-            {
+        let planned = |symbol| matches!(step, Some(Move::Insert(it)) if it == symbol);
+        // Whoever has left out a token has done little else wrong.
+        let may_invent = point.inserted <= 1 && lane.skips[plan.skip].skipped <= 1;
+        for (symbol, more) in self.extras(point.trial.top().state, next).filter(|it| !planned(it.0))
+        {
+            let more = match more {
+                cost::INVENTION if !may_invent => continue,
                 // Going back to the start of a line was free only for finishing the line before.
-                let more =
-                    more + u32::from(is_unfinished && more >= cost::INVENTION) * cost::TAKING_BACK;
-                queue.push(Reverse(Plan { cost: cost + more, extra: Some(symbol), ..plan }));
-            }
+                cost::INVENTION if is_unfinished => more + cost::TAKING_BACK,
+                _ => more,
+            };
+            queue.push(Reverse(Plan { cost: cost + more, extra: Some(symbol), ..plan }));
         }
     }
 
@@ -270,7 +277,7 @@ impl<'a, 'b> Recovery<'a, 'b> {
         }
         let (mut trial, mut completion) = (self.stuck.clone(), Completion::new(self.parser));
         let next = || completion.next(trial.states()).inspect(|step| step.take(&mut trial));
-        let steps: Vec<Step> = std::iter::from_fn(next).collect();
+        let steps: Vec<Move> = std::iter::from_fn(next).collect();
         let (skip, cost) = (&lanes[0].skips[0], cost::insertions(steps.len() as u32, true));
         let candidate = Candidate::new(&positions[0], skip, steps, skip.reader.layout.clone());
         Candidate { cost: skip.cost + cost, ..candidate }
@@ -286,36 +293,6 @@ impl<'a, 'b> Recovery<'a, 'b> {
         (point.indents == 0 || next == self.parser.lexer.end()) && self.opener.is_none_or(is_closed)
     }
 
-    /// What inserting `symbol` in `state` costs beyond any insertion. `None` if it is not allowed.
-    fn extra_cost(&self, state: StateId, symbol: Symbol, next: TokenId) -> Option<u32> {
-        let parser = self.parser;
-        let Action::Shift(target) = parser.table.action_on(state, symbol) else { return None };
-        // With `layout` or choices, `next` may be read otherwise after the symbol.
-        let is_fixed = parser.layout.is_none() && !parser.has_choices;
-        if is_fixed && parser.table.action(target, next) == Action::Error {
-            return None;
-        }
-        let kernel = &parser.table.states[target].kernel;
-        let rules =
-            |kernel: &'a [Item]| kernel.iter().filter_map(|it| parser.bnf.rules.get(it.rule));
-        let mut lists = rules(kernel).map(|rule| &parser.lists[rule.head]);
-        if let Some(list) = lists.find(|list| list.is_separator(symbol)) {
-            return Some(if list.is_main_separator(symbol) { 0 } else { cost::DETOUR });
-        }
-        let is_begun = || {
-            let begun = rules(&parser.table.states[state].kernel).map(|rule| rule.production);
-            kernel.iter().all(|item| item.dot > 1) && begun.clone().min() == begun.max()
-        };
-        match symbol {
-            _ if self.opener.is_some() || parser.indents(symbol) != 0 => None,
-            Symbol::Token(_) => Some(if is_begun() { 0 } else { cost::INVENTION }),
-            _ if parser.bnf.is_helper(symbol) || parser.table.grammar.is_nullable(symbol) => None,
-            // At the end, this could make the root a missing symbol.
-            _ if state == StateId::START && next == parser.lexer.end() => None,
-            Symbol::Nonterminal(_) => Some(cost::DETOUR),
-        }
-    }
-
     /// Makes `plan` the best repair if its trial earns it that.
     fn attempt(&mut self, plan: Plan, lane: &Lane<'a, 'b>, from: &Position<'a, 'b>) {
         let (skip, point) = (&lane.skips[plan.skip], &lane.points[plan.point]);
@@ -324,7 +301,12 @@ impl<'a, 'b> Recovery<'a, 'b> {
         trial.layout.add_brackets(point.brackets);
         plan.extra.into_iter().for_each(|symbol| trial.insert(symbol));
         let layout = trial.layout.clone();
-        let margin = trial.peek(&mut self.lookahead).1.indent.or(skip.margin);
+        // A made-up opener would turn any text into that of a string, which would pass each trial.
+        let next = self.lookahead.token_after(trial.offset);
+        if plan.extra.is_some() && trial.peek(&mut self.lookahead).1.range != next.range {
+            return;
+        }
+        let margin = next.indent.or(skip.margin);
         let is_misplaced = self.margins.closes_too_soon(&trial, margin);
 
         // After a cut, the text is read so differently that the stuck token means nothing.
@@ -345,7 +327,7 @@ impl<'a, 'b> Recovery<'a, 'b> {
         let score = plan.cost + misfits + if is_excused { 0 } else { cost::penalty(progress) };
         if score < self.best_score() {
             let steps =
-                lane.steps[..plan.point].iter().copied().chain(plan.extra.map(Step::Insert));
+                lane.steps[..plan.point].iter().copied().chain(plan.extra.map(Move::Insert));
             let mut candidate = Candidate::new(from, skip, steps.collect(), layout);
             candidate.repair.substitute = lane.reading.and_then(|reading| reading.token);
             self.best = Some(Candidate {
@@ -367,7 +349,7 @@ impl<'a> Candidate<'a> {
     pub(super) fn new(
         from: &Position<'a, '_>,
         skip: &Skip<'a, '_>,
-        steps: Vec<Step>,
+        steps: Vec<Move>,
         layout: Layout<'a>,
     ) -> Candidate<'a> {
         let Skip { skipped, leaves_block, drops_line, cost, .. } = *skip;

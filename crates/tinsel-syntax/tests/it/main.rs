@@ -7,6 +7,7 @@ mod host;
 mod layout;
 mod lexer;
 mod limits;
+mod open_tokens;
 mod random_edits;
 mod recovery;
 mod samples;

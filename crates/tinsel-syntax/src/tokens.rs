@@ -9,9 +9,11 @@ use std::borrow::Cow;
 use std::sync::Arc;
 
 use rowan::{TextRange, TextSize};
+use rustc_hash::FxHashMap;
 use typed_index_collections::TiVec;
 
 pub(crate) use self::batched::Batched;
+use self::lexemes::Body;
 pub(crate) use self::lexemes::{Heredoc, Lexemes};
 pub(crate) use self::open_ends::OpenEnd;
 use self::spacing::Spacing;
@@ -57,6 +59,7 @@ pub(crate) struct Tokens<'a> {
     soft_scanners: TiVec<SoftId, Scanner<'a>>,
     /// The offset and the result of calls of [`Tokens::after`].
     remembered: Vec<Option<(TextSize, Token, TextSize)>>,
+    bodies: FxHashMap<Heredoc, Body>,
     host: Option<Arc<HostTokens>>,
     /// The lexer needs its text in one piece. This is all of it, or a part of `text`.
     window: Cow<'a, str>,
@@ -83,6 +86,7 @@ impl<'a> Tokens<'a> {
             scanner: Scanner::new(lexer),
             soft_scanners: TiVec::new(),
             remembered: Vec::new(),
+            bodies: FxHashMap::default(),
             host,
             window: Cow::Borrowed(text),
             window_start: 0,

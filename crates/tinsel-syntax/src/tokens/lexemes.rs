@@ -1,17 +1,30 @@
 //! The lexemes up to the next token, one at a time, with the bodies of heredocs among them.
 
+use regex_automata::nfa::thompson::pikevm::PikeVM;
 use rowan::{TextRange, TextSize};
 
 use super::spacing::{Spacing, is_escape};
 use super::{Token, Tokens};
+use crate::lexer::Lexeme;
 use crate::text::{is_line_break, size};
 
 /// A heredoc whose opener has been shifted, and whose body is still to come.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Heredoc {
     /// Its index in [`Lexer::heredocs`](crate::lexer::Lexer::heredocs).
     pub(crate) rule: usize,
     pub(crate) opener: TextRange,
+}
+
+/// More than the heredocs of the few lines that one repair tries, each of which holds a regex.
+const REMEMBERED_BODIES: usize = 32;
+
+/// What a search for the end of a heredoc has found. From any later line of the body, it would find
+/// the same. Recovery asks thousands of times.
+pub(super) struct Body {
+    last_line: Option<PikeVM>,
+    start: TextSize,
+    lexeme: Lexeme,
 }
 
 pub(crate) struct Lexemes<'h> {
@@ -76,11 +89,28 @@ impl Tokens<'_> {
     }
 
     fn body(&mut self, heredoc: Heredoc, offset: TextSize, spacing: Spacing) -> Token {
+        let is_inside =
+            |body: &&Body| body.start <= offset && usize::from(offset) < body.lexeme.end;
+        let known = self.bodies.get(&heredoc).filter(is_inside).map(|body| body.lexeme);
+        let lexeme = known.unwrap_or_else(|| self.scan_body(heredoc, offset));
+        self.take(TextRange::new(offset, size(lexeme.end)));
+        self.offset = offset.into();
+        Token { indent: None, ..self.token(lexeme, spacing) }
+    }
+
+    fn scan_body(&mut self, heredoc: Heredoc, start: TextSize) -> Lexeme {
         let (lexer, rule) = (self.lexer, &self.lexer.heredocs()[heredoc.rule]);
-        let last_line = rule.last_line(self.take(heredoc.opener));
-        self.seek(offset);
+        let last_line = match self.bodies.remove(&heredoc) {
+            Some(body) => body.last_line,
+            None => rule.last_line(self.take(heredoc.opener)),
+        };
+        self.seek(start);
         let lexeme =
             self.scan_with(|text, start| rule.scan(lexer, last_line.as_ref(), text, start));
-        Token { indent: None, ..self.token(lexeme, spacing) }
+        if self.bodies.len() == REMEMBERED_BODIES {
+            self.bodies.clear();
+        }
+        self.bodies.insert(heredoc, Body { last_line, start, lexeme });
+        lexeme
     }
 }

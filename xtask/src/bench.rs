@@ -10,6 +10,7 @@ mod memory;
 mod nix;
 mod one_shot;
 mod peers;
+mod released;
 mod report;
 mod script;
 
@@ -23,7 +24,7 @@ use self::peers::Peers;
 use self::report::Report;
 use crate::{process, project};
 
-/// Measures Tinsel beside Langium and luacheck. It needs npm, and Debian's lua-check
+/// Measures Tinsel beside Langium, luacheck and ruff. It needs npm, pip, and Debian's lua-check
 #[derive(clap::Args)]
 pub(crate) struct Benchmarks {
     /// The groups to run [default: all]
@@ -101,6 +102,18 @@ impl Bench {
         let mut generate = project::python(&project::shared()?.join("workloads/minipascal.py"));
         generate.args([&functions.to_string(), "--shape", shape]);
         self.write(&format!("{shape}-{functions}.pas"), &process::measure(&mut generate)?.output)
+    }
+
+    /// A folder of 3,000 modules that import each other.
+    fn modules(&self) -> Result<PathBuf> {
+        const GENERATE: &str = "import keystrokes, pathlib, sys; \
+            keystrokes.modules(pathlib.Path(), pathlib.Path(sys.argv[1]), 1)";
+        let folder = self.folder.join("modules");
+        std::fs::create_dir_all(&folder)?;
+        let mut generate = Command::new("python3");
+        generate.args(["-B", "-c", GENERATE]).arg(&folder);
+        project::run(generate.current_dir(project::shared()?.join("workloads")))?;
+        Ok(folder)
     }
 
     fn tinsel(&self, verb: &str, grammar: &Path) -> Command {

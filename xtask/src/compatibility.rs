@@ -11,7 +11,7 @@ use anyhow::{Context, Result, ensure};
 use crate::{api, project};
 
 /// The commits that were released. A release adds its own.
-const RELEASES: [&str; 1] = ["4662919"];
+pub(crate) const RELEASES: [&str; 1] = ["4662919"];
 
 /// What the examples of a release use besides `tinsel`.
 const EXAMPLE_DEPENDENCIES: [&str; 3] = ["logos", "rnix", "salsa"];
@@ -41,7 +41,7 @@ impl Compatibility {
 }
 
 /// Writes the files of a commit to a folder, and gives that.
-fn unpack(commit: &str) -> Result<PathBuf> {
+pub(crate) fn unpack(commit: &str) -> Result<PathBuf> {
     let folder = project::target().join("compatibility").join(commit);
     _ = fs::remove_dir_all(&folder);
     fs::create_dir_all(&folder)?;

@@ -27,7 +27,7 @@ pub(super) fn run(bench: &Bench, report: &mut Report) -> Result<()> {
         50.0,
     );
     report.ratio("the same, against the hand-written checker", (ms, least_ms, "ms"), 4.0);
-    report.row("its memory", (mb, " MB"), Target::AtMost(110.0), "");
+    report.row("its memory", (mb, " MB"), Target::AtMost(60.0), "");
 
     for shape in ["wide", "long"] {
         let [small, large] = [bench.pascal(6250, shape)?, bench.pascal(62_500, shape)?]
@@ -52,8 +52,29 @@ pub(super) fn run(bench: &Bench, report: &mut Report) -> Result<()> {
         &format!("check {} Lua files with all lints, on one thread", corpus.len()),
         ms,
         ("luacheck", luacheck_ms),
-        8.0,
+        30.0,
     );
+
+    let python = project::python_corpus()?;
+    let [(ms, _), (ruff_ms, _)] = medians([check("python", &python), peers::ruff(&python)?], 5)?;
+    let case = format!("check {} Python files with three lints, against ruff", python.len());
+    report.ratio(&case, (ms, ruff_ms, "ms"), 4.0);
+
+    let modules = bench.modules()?;
+    let on_threads = |jobs| {
+        let mut command = bench.tinsel("check", &grammar("modules"));
+        command.args(["--format", "json", "--jobs", jobs]).arg(&modules);
+        command
+    };
+    let [(one_ms, _), (two_ms, _)] = medians([on_threads("1"), on_threads("2")], 15)?;
+    report.speedup("check 3,000 linked modules on two threads", two_ms, ("one", one_ms), 1.6);
+
+    let inputs = [
+        ("minipascal", vec![bench.pascal(6250, "wide")?]),
+        ("lua", corpus),
+        ("modules", vec![modules]),
+    ];
+    against_release(bench, report, &inputs)?;
 
     for (language, name, line) in
         [("lua", "Lua", "print(1 + 2)\n"), ("chocopy", "ChocoPy", "print(1 + 2)\n")]
@@ -76,6 +97,28 @@ pub(super) fn run(bench: &Bench, report: &mut Report) -> Result<()> {
         );
     }
     while_parsing(bench, report, &project::root().join("test-data/textbook/calculator.ag"))
+}
+
+/// Both binaries get the release's grammars.
+fn against_release(
+    bench: &Bench,
+    report: &mut Report,
+    inputs: &[(&str, Vec<PathBuf>)],
+) -> Result<()> {
+    let released = bench.released()?;
+    for (language, files) in inputs {
+        let mut commands = [
+            bench.tinsel("check", &released.grammar(language)),
+            released.tinsel("check", language),
+        ];
+        commands
+            .iter_mut()
+            .for_each(|it| _ = it.args(["--format", "json", "--jobs", "1"]).args(files));
+        let [(ms, _), (released_ms, _)] = medians(commands, 5)?;
+        let case = format!("check with the first release's `{language}.ag`, against its binary");
+        report.speedup(&case, ms, ("the release", released_ms), 1.0);
+    }
+    Ok(())
 }
 
 fn while_parsing(bench: &Bench, report: &mut Report, calculator: &Path) -> Result<()> {

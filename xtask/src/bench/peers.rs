@@ -1,4 +1,4 @@
-//! Langium and luacheck. Each is prepared, and Langium measured, once for all groups.
+//! Langium, luacheck and ruff. Each is prepared, and Langium measured, once for all groups.
 
 use std::cell::OnceCell;
 use std::path::PathBuf;
@@ -60,4 +60,18 @@ pub(super) fn luacheck(files: &[PathBuf]) -> Command {
         .args(["--no-config", "--no-cache", "--std", "none", "--codes", "--formatter", "plain"])
         .args(files);
     command
+}
+
+/// With the three lints that `python.ag` has, on one thread. It is unpacked into a temporary folder.
+pub(super) fn ruff(files: &[PathBuf]) -> Result<Command> {
+    let mut unpack = Command::new("python3");
+    unpack.args(["-B", "-c", "import packages; print(packages.unpack('pip:ruff==0.17.8'))"]);
+    let folder = project::output(unpack.current_dir(project::shared()?.join("oracles")))?;
+    let mut command = Command::new(PathBuf::from(folder.trim()).join("bin/ruff"));
+    command
+        .env("RAYON_NUM_THREADS", "1")
+        .args(["check", "--isolated", "--no-cache", "--select", "F821,F401,F841"])
+        .args(["--output-format", "concise"])
+        .args(files);
+    Ok(command)
 }

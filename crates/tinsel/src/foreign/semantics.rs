@@ -10,6 +10,7 @@ use rustc_hash::FxHashMap;
 use tinsel_engine::{
     Aspects, Component, Context, Kind, Label, Outcome, Part, Semantics, Slot, Trouble,
 };
+use tinsel_rules::meaning::CycleTracer;
 use tinsel_rules::{Limits, Value};
 
 use super::green::Original;
@@ -132,25 +133,22 @@ impl<L: Language + 'static> Foreign<L> {
         argument: Option<&Value>,
     ) -> Value {
         let name = |slot: Slot| &self.rules.definitions[slot.0 as usize].name;
-        let mut outcome = context.read(node, slot, argument);
-        let mut path = rustc_hash::FxHashSet::default();
-        let message = loop {
-            match outcome.trouble.as_deref() {
-                None => return outcome.value,
-                Some(Trouble::Waits(key)) if let Some(next) = context.forest().get(key.node) => {
-                    if !path.insert(key.clone()) {
-                        break format!(
-                            "`{}` at {:?} depends on itself",
-                            name(key.slot),
-                            next.range()
-                        );
-                    }
-                    outcome = context.read(next, key.slot, key.argument.as_ref());
-                }
-                Some(_) => {
-                    break format!("`{}` waits on an iteration that does not converge", name(slot));
-                }
-            }
+        let outcome = context.read(node, slot, argument);
+        let Some(trouble) = outcome.trouble else { return outcome.value };
+        let waited_on = |trouble: &Trouble| match trouble {
+            Trouble::Waits(key) => Some(key.clone()),
+            _ => None,
+        };
+        let forest = context.forest();
+        let cycle = waited_on(&trouble).and_then(|first| {
+            CycleTracer::default().trace(first, |key| {
+                let outcome = context.read(forest.get(key.node)?, key.slot, key.argument.as_ref());
+                waited_on(outcome.trouble.as_deref()?)
+            })
+        });
+        let message = match cycle.and_then(|it| Some((it[0].slot, forest.get(it[0].node)?))) {
+            Some((slot, at)) => format!("`{}` at {:?} depends on itself", name(slot), at.range()),
+            None => format!("`{}` waits on an iteration that does not converge", name(slot)),
         };
         Value::opaque(Error::Cycle(message))
     }

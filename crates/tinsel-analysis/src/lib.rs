@@ -1,7 +1,8 @@
 //! Internal to Tinsel, with no stable API: dependencies between attributes, grammar classes and
 //! evaluation plans.
 //!
-//! [`reads`] says what each rule may read, and [`plain`] lowers a grammar to the textbook's form, in
+//! `tinsel_rules::reads` says what each rule may read.
+//! [`plain`] lowers a grammar to the textbook's form, in
 //! which no child is optional or repeated. [`analysis`] decides the classes on that form, and
 //! [`plan`] makes visit sequences for those that have them.
 
@@ -11,7 +12,6 @@ mod diagram;
 mod may_cycle;
 pub mod plain;
 pub mod plan;
-pub mod reads;
 mod reason;
 pub mod summary;
 

@@ -7,10 +7,10 @@
 
 use tinsel_grammar::{AttributeId, Grammar, RuleId, Target};
 use tinsel_graph::{Digraph, Edge};
+use tinsel_rules::reads::Read;
 use typed_index_collections::TiVec;
 
 use crate::plain::{Plain, Port, Prod, Production, Sym};
-use crate::reads::Read;
 use crate::summary::Summaries;
 
 /// Sorted. It is empty for an absolutely noncircular grammar without references or collections.

@@ -11,10 +11,9 @@ use std::ops::{Range, RangeInclusive};
 
 use tinsel_grammar::{AttributeId, ChildId, Grammar, ProductionId, RuleId, TokenId};
 use tinsel_graph::{Digraph, Edge, Relation};
+use tinsel_rules::reads::Read;
 use tinsel_syntax::index;
 use typed_index_collections::TiVec;
-
-use crate::reads::Read;
 
 index! {
     /// The author's symbols come first, in their order.

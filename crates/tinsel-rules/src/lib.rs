@@ -9,6 +9,7 @@ mod machine;
 pub mod meaning;
 mod path;
 mod program;
+pub mod reads;
 mod report;
 mod shortcut;
 mod show;

@@ -6,7 +6,7 @@ mod failures;
 mod forced;
 mod importing;
 mod light;
-mod reads;
+mod uses;
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
@@ -21,8 +21,8 @@ use typed_index_collections::TiVec;
 pub use self::components::ComponentId;
 use self::components::Components;
 pub use self::environment::Environment;
-pub use self::reads::Reads;
-use self::reads::Uses;
+pub use self::uses::Reads;
+use self::uses::Uses;
 use crate::compile::Compiler;
 use crate::machine::{Code, Machine, Routine};
 use crate::meaning::Equation;
@@ -284,12 +284,6 @@ impl Program {
     #[inline]
     pub fn attribute_component(&self, attribute: AttributeId) -> Option<ComponentId> {
         self.components.of_attribute[attribute]
-    }
-
-    /// The collections that do not depend on themselves. Each has a higher number than any that it
-    /// depends on.
-    pub fn ranked_collections(&self) -> &[(AttributeId, usize)] {
-        &self.components.ranks
     }
 
     /// Where iteration starts, for the rule of a circular attribute.

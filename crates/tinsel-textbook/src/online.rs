@@ -16,11 +16,11 @@ mod trace;
 use tinsel_analysis::Finding;
 use tinsel_analysis::analysis::classes::Classes;
 use tinsel_analysis::plain::{Plain, Production, SlotKind};
-use tinsel_analysis::reads::Read;
 use tinsel_analysis::{Names, Note, Reason};
 use tinsel_grammar::{AttributeKind, Cardinality, ChildId, Grammar, RuleId};
 use tinsel_once::{Externs, Trace};
 use tinsel_rules::Program;
+use tinsel_rules::reads::Read;
 use tinsel_syntax::Parser;
 
 use self::ll::Ll;

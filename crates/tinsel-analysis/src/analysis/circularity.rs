@@ -8,6 +8,7 @@ use std::sync::Arc;
 
 use tinsel_grammar::{Attribute, Grammar, RuleId};
 use tinsel_rules::Program;
+use tinsel_rules::reads::Read;
 use tinsel_syntax::Parser;
 
 use super::budget::{Budget, OutOfBudget};
@@ -18,7 +19,6 @@ use super::witness::{Search, Witnessed};
 use super::{Answer, Finding};
 use crate::may_cycle::through_references;
 use crate::plain::Plain;
-use crate::reads::Read;
 use crate::reason::{Names, Note, Reason};
 use crate::summary::Summaries;
 

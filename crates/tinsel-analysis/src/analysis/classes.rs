@@ -3,13 +3,13 @@
 use std::cell::OnceCell;
 
 use tinsel_grammar::{AttributeKind, RuleId, Target};
+use tinsel_rules::reads::Read;
 
 use super::Finding;
 use super::budget::Budget;
 use super::induced::{Cycle, Normalized};
 use super::partition::{self, Partitions, Solution};
 use super::passes::{Direction, Passes, Precedence, Step};
-use crate::reads::Read;
 use crate::reason::{Names, Note, Reason};
 use crate::summary::Summaries;
 

@@ -1,8 +1,8 @@
 //! Whether the blocks of a grammar, run where they stand, would be a working translation scheme.
 
 use tinsel_grammar::{AttributeKind, ChildId, Grammar, Rule, RuleId, Target};
+use tinsel_rules::reads::Read;
 
-use crate::reads::Read;
 use crate::reason::{Names, Note};
 
 /// A note for each action that stands too late for its child or too early for what it reads.

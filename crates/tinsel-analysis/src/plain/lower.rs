@@ -5,6 +5,7 @@ use std::ops::RangeInclusive;
 use tinsel_grammar::{
     AttributeId, AttributeKind, ChildId, Grammar, ProductionId, RuleId, SymbolId, Target,
 };
+use tinsel_rules::reads::{Read, reads_of_rules};
 use tinsel_syntax::spec::{Item, Repeat};
 use typed_index_collections::TiVec;
 
@@ -12,7 +13,6 @@ use super::{
     Dependency, Plain, Port, Prod, Production, Shape, Slot, SlotKind, Sym, Symbol, Vertex,
     VertexKind,
 };
-use crate::reads::{Read, reads_of_rules};
 
 pub(super) fn lower(grammar: &Grammar) -> Plain {
     let mut symbols: TiVec<Sym, Symbol> =

@@ -4,12 +4,12 @@
 //! uses. Occurrences can lie on a cycle together only if they are in one component.
 
 use tinsel_grammar::{AttributeId, AttributeKind, Grammar, RuleId, Target};
-use tinsel_graph::{Digraph, reach};
+use tinsel_graph::Digraph;
 use tinsel_syntax::index;
 use typed_index_collections::TiVec;
 
 use super::defined;
-use super::reads::Uses;
+use super::uses::Uses;
 
 index! {
     /// A strongly connected component that has a circular attribute.
@@ -21,8 +21,6 @@ pub(super) struct Components {
     pub(super) of_attribute: TiVec<AttributeId, Option<ComponentId>>,
     /// Whether the rule can depend on another occurrence of itself.
     pub(super) is_recursive: TiVec<RuleId, bool>,
-    /// For each collection that does not depend on itself, how many others it depends on.
-    pub(super) ranks: Vec<(AttributeId, usize)>,
 }
 
 impl Components {
@@ -42,20 +40,8 @@ impl Components {
             of_rule: of_rule.iter().map(|id| circular[*id]).collect(),
             of_attribute: of_attribute.iter().map(|id| circular[*id]).collect(),
             is_recursive: of_rule.iter().map(|id| sizes[*id] > 1).collect(),
-            ranks: ranks(grammar, &graph),
         }
     }
-}
-
-fn ranks(grammar: &Grammar, graph: &Vec<Vec<usize>>) -> Vec<(AttributeId, usize)> {
-    let vertex = |attribute: AttributeId| grammar.rules.len() + usize::from(attribute);
-    let collections: Vec<_> = collections(grammar).collect();
-    let rank = |&collection: &AttributeId| {
-        let reached = reach(graph, graph[vertex(collection)].iter().copied());
-        let below = collections.iter().filter(|&&other| reached.contains(vertex(other))).count();
-        (!reached.contains(vertex(collection))).then_some((collection, below))
-    };
-    collections.iter().filter_map(rank).collect()
 }
 
 fn collections(grammar: &Grammar) -> impl Iterator<Item = AttributeId> {

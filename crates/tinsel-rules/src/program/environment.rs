@@ -8,7 +8,7 @@ use tinsel_graph::reach;
 
 use super::Program;
 use super::components::dependencies;
-use super::reads::Uses;
+use super::uses::Uses;
 use crate::{FarEnd, Value};
 
 #[derive(Clone, Debug, Default, PartialEq)]

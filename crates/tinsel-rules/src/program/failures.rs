@@ -12,7 +12,10 @@ use tinsel_grammar::{
 use typed_index_collections::TiVec;
 
 use super::Program;
-use super::reads::descendants;
+use super::uses::descendants;
+
+/// How deeply arithmetic is searched for a bound. Giving up only forces a rule that need not be.
+const MAGNITUDE_DEPTH: usize = 8;
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Risk {
@@ -104,7 +107,9 @@ fn may_fail(expr: &Expr) -> bool {
         Expr::Index(..) => true,
         Expr::Builtin(builtin, ..) => builtin_may_fail(*builtin),
         Expr::Negate(Operand::Int, _)
-        | Expr::Binary(Add | Subtract | Multiply, Operand::Int, ..) => magnitude(expr, 8).is_none(),
+        | Expr::Binary(Add | Subtract | Multiply, Operand::Int, ..) => {
+            magnitude(expr, MAGNITUDE_DEPTH).is_none()
+        }
         Expr::Binary(Divide | Remainder, Operand::Int, _, divisor) => {
             !matches!(**divisor, Expr::Literal(Literal::Int(1..)))
         }

@@ -6,7 +6,7 @@ use typed_index_collections::TiVec;
 
 use super::components::dependencies;
 use super::failures::{Failures, Risk};
-use super::reads::Uses;
+use super::uses::Uses;
 use super::{Program, Shape, defined};
 use crate::Source;
 

@@ -4,7 +4,7 @@ use rustc_hash::FxHashSet;
 use tinsel_grammar::{ProductionId, RuleId, Target};
 use typed_index_collections::TiVec;
 
-use super::reads::Uses;
+use super::uses::Uses;
 use super::{Program, defined};
 
 impl Program {

@@ -2,7 +2,7 @@
 
 use tinsel_grammar::{Builtin, Cardinality, Expr, Grammar, Operand, Origin, Rule, Target};
 
-use super::reads::descendants;
+use super::uses::descendants;
 
 const MOST_EXPRESSIONS: usize = 16;
 

@@ -1,12 +1,12 @@
-//! What each rule reads, as far as its text says.
+//! What each rule needs, summed up from its [`Read`]s for the tables of a [`Program`].
 
 use rustc_hash::FxHashSet;
-use tinsel_grammar::{
-    AttributeId, AttributeKind, ChildId, Expr, FunctionId, Grammar, Rule, RuleId, Target,
-};
+use tinsel_grammar::{AttributeId, ChildId, Expr, FunctionId, Grammar, Rule, RuleId, Target};
 use typed_index_collections::TiVec;
 
 use super::Program;
+use crate::meaning::Equation;
+use crate::reads::{Read, reads_of_rules};
 
 /// What a rule reads itself, at its own node. Both lists are sorted.
 #[derive(Debug, Default)]
@@ -20,6 +20,7 @@ pub struct Reads {
 /// What occurs in a rule and in the functions that it can call.
 #[derive(Default)]
 pub(super) struct Uses {
+    reads: Vec<Read>,
     /// Of any node.
     pub(super) attributes: Vec<AttributeId>,
     /// The rules that have no attribute of their own, and those of threads.
@@ -34,31 +35,37 @@ pub(super) struct Uses {
 
 impl Uses {
     pub(super) fn of_rules(grammar: &Grammar) -> TiVec<RuleId, Uses> {
-        grammar.rules.iter().map(|rule| Uses::of(grammar, rule)).collect()
+        let rules = grammar.rules.iter().zip(reads_of_rules(grammar));
+        rules.map(|(rule, reads)| Uses::of(grammar, rule, reads)).collect()
     }
 
-    fn of(grammar: &Grammar, rule: &Rule) -> Uses {
+    fn of(grammar: &Grammar, rule: &Rule, reads: Vec<Read>) -> Uses {
         let children = &grammar.productions[rule.production].children;
         let mut uses = Uses::default();
-        for expr in reachable(grammar, &rule.body.expr) {
-            match *expr {
-                Expr::Own(attribute, _) | Expr::Remote(_, attribute, _) => {
+        for &read in &reads {
+            match read {
+                Read::Own(attribute) | Read::Element(attribute) | Read::Remote(attribute) => {
                     uses.attributes.push(attribute)
                 }
-                Expr::Child(child, attribute, _) => {
+                Read::Child(child, attribute) => {
                     uses.attributes.push(attribute);
                     uses.locals.extend(children[child].built_by);
                 }
-                Expr::ChildRef(child) => uses.locals.extend(children[child].built_by),
-                Expr::Local(local) => uses.locals.push(local),
-                Expr::ThreadEnd(thread) => {
+                Read::Part(child) => uses.locals.extend(children[child].built_by),
+                Read::Local(local) => uses.locals.push(local),
+                Read::ThreadEnd(thread) => {
                     uses.locals.push(thread);
-                    if let Target::Thread(ref run, attribute) = grammar.rules[thread].target {
+                    if let Target::Thread(ref threaded, attribute) = grammar.rules[thread].target {
                         uses.attributes.extend(grammar.attributes[attribute].chain);
-                        uses.locals
-                            .extend(run.iter().filter_map(|child| children[*child].built_by));
+                        uses.locals.extend(threaded.iter().filter_map(|it| children[*it].built_by));
                     }
                 }
+                Read::Tree => {}
+            }
+        }
+        uses.reads = reads;
+        for expr in reachable(grammar, &rule.body.expr) {
+            match *expr {
                 Expr::Call(function, _)
                     if grammar.project.bridges.iter().any(|it| it.function == function) =>
                 {
@@ -80,30 +87,28 @@ impl Uses {
 
 impl Program {
     pub(super) fn find_reads(&self, rule: &Rule, uses: &Uses) -> Reads {
-        let kind = |attribute: AttributeId| self.grammar.attributes[attribute].kind;
         let mut reads = Reads { children: Vec::new(), rules: uses.locals.clone() };
-        for expr in descendants(&rule.body.expr) {
-            match (expr, &rule.target) {
-                (&Expr::Own(attribute, _), _) if kind(attribute) == AttributeKind::Synthesized => {
-                    reads.rules.push(self.synthesized(rule.production, attribute));
+        for &read in &uses.reads {
+            match read {
+                Read::Own(attribute) => {
+                    reads.rules.extend(self.find_synthesized(rule.production, attribute))
                 }
-                (&Expr::Child(child, attribute, _), _) => {
+                Read::Child(child, attribute) => {
                     reads.children.push(child);
-                    if kind(attribute) == AttributeKind::Inherited {
-                        reads.rules.push(self.inherited(rule.production, child, attribute));
+                    let equation = self.equation(rule.production, child, attribute);
+                    reads.rules.extend(equation.map(Equation::rule));
+                }
+                Read::ThreadEnd(thread) => {
+                    if let Target::Thread(threaded, _) = &self.grammar.rules[thread].target {
+                        reads.children.extend(threaded);
                     }
                 }
-                (&Expr::ThreadEnd(thread), _) => {
-                    if let Target::Thread(run, _) = &self.grammar.rules[thread].target {
-                        reads.children.extend(run);
-                    }
-                }
-                (Expr::ChildRef(child) | Expr::Text(child), _)
-                | (Expr::Element | Expr::ElementIndex, Target::Inherited(child, _)) => {
-                    reads.children.push(*child)
-                }
-                _ => {}
+                Read::Part(child) => reads.children.push(child),
+                Read::Element(_) | Read::Local(_) | Read::Remote(_) | Read::Tree => {}
             }
+        }
+        if let (true, Target::Inherited(child, _)) = (uses.element, &rule.target) {
+            reads.children.push(*child);
         }
         reads.children.sort_unstable();
         reads.children.dedup();

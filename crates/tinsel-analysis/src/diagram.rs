@@ -70,12 +70,12 @@ pub fn production_arrows(grammar: &Grammar) -> TiVec<ProductionId, Vec<Arrow<Pro
                 (_, Port::Each(child, attribute)) => Some((Some(child), Some(attribute))),
                 (_, Port::All(child, attribute)) => Some((Some(child), attribute)),
                 (_, Port::Enter(rule) | Port::Leave(rule)) => {
-                    let Target::Thread(run, before) = &grammar.rules[rule].target else {
+                    let Target::Thread(threaded, before) = &grammar.rules[rule].target else {
                         return None;
                     };
                     Some(match port {
-                        Port::Enter(_) => (run.first().copied(), Some(*before)),
-                        _ => (run.last().copied(), grammar.attributes[*before].chain),
+                        Port::Enter(_) => (threaded.first().copied(), Some(*before)),
+                        _ => (threaded.last().copied(), grammar.attributes[*before].chain),
                     })
                 }
                 _ => Some((None, port.attribute())),

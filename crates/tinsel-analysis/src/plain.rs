@@ -61,7 +61,7 @@ pub enum Port {
     Each(ChildId, AttributeId),
     /// Of a list: an attribute of all its elements, or else their text.
     All(ChildId, Option<AttributeId>),
-    /// Of a list: what enters the run of this thread rule.
+    /// Of a list: what enters the thread of this rule.
     Enter(RuleId),
     /// Of a list: what leaves that run.
     Leave(RuleId),
@@ -130,7 +130,7 @@ pub enum VertexKind {
     },
     /// A `let`, a condition or another rule that defines no attribute.
     Local(RuleId),
-    /// What leaves a slot that may be absent, in the run of this thread rule.
+    /// What leaves a slot that may be absent, in the thread of this rule.
     Link(RuleId),
 }
 

@@ -59,7 +59,7 @@ use tinsel_syntax::{Parse, TextRange};
 pub(crate) use self::cursor::{is_word_part, tokens_in};
 pub use self::grammar::{Completion, Declaration, GrammarIndex, Hover};
 pub(crate) use self::soft_keywords::SoftKeywords;
-pub use self::spelling::did_you_mean;
+pub use self::spelling::spelling_fix;
 use crate::diagnostic::text_size;
 use crate::{Document, Language, Node};
 

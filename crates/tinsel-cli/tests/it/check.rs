@@ -128,3 +128,11 @@ fn a_closed_pipe_is_no_failure() {
         assert_eq!(status.code(), Some(0), "{arguments}");
     }
 }
+
+#[test]
+fn the_server_takes_the_flags_that_clients_add() {
+    let messages =
+        [r#"{"id":1,"method":"initialize","params":{}}"#, r#"{"id":2,"method":"shutdown"}"#];
+    let input = messages.map(|it| format!("Content-Length: {}\r\n\r\n{it}", it.len())).concat();
+    assert_eq!(Folder::empty().feed("lsp --stdio --clientProcessId=1234", &input).status, 0);
+}

@@ -206,3 +206,17 @@ fn the_example_rewrites_old_lua() {
     "#]]
     .assert_eq(&Folder::empty().feed(&format!("check {grammar} --fix -"), &old).stdout);
 }
+
+#[test]
+fn unused_imports_of_python_go_unless_they_may_be_meant() {
+    let old = "import os, sys  # why\nimport re; x = 1\nfrom a import (\n    b,\n    c,\n)\n\
+        import kept  # noqa\nfrom f import g as g\nif x:\n    import i\n    import j\n\
+        try:\n    import probe\nexcept ImportError:\n    print(sys, c)\n";
+    let new = "import sys  # why\nx = 1\nfrom a import (\n    c,\n)\n\
+        import kept  # noqa\nfrom f import g as g\nif x:\n    pass\n\
+        try:\n    import probe\nexcept ImportError:\n    print(sys, c)\n";
+    let grammar =
+        concat!(env!("CARGO_MANIFEST_DIR"), "/../../test-data/languages/python/python.ag");
+    let call = format!("check {} --fix -", grammar.replace(' ', "~"));
+    assert_eq!(Folder::empty().feed(&call, old).stdout, new);
+}

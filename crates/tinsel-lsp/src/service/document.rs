@@ -59,14 +59,14 @@ impl<'a> DocumentService<'a> {
     fn prepare_rename(&self, offset: usize) -> Result<Rename<'a>, Failure> {
         let rename = Rename::prepare(self.document, offset, self.documents(Reach::Project))
             .map_err(Failure::refusal)?;
-        let mut files = rename.spans().map(|it| it.document.path());
-        if let Some(file) = files.find(|it| !self.capture.is_editable(it)) {
-            return Err(Failure::refusal(format!(
+        let foreign =
+            rename.spans().map(|it| it.document.path()).find(|it| !self.capture.is_editable(it));
+        match foreign {
+            Some(file) => Err(Failure::refusal(format!(
                 "the name is in {file}, which is not part of the project"
-            )));
+            ))),
+            None => Ok(rename),
         }
-        drop(files);
-        Ok(rename)
     }
 }
 
@@ -180,7 +180,7 @@ impl Service for DocumentService<'_> {
         let mut quick_fixes = Vec::new();
         for mut diagnostic in diagnostics.into_iter().take_while(|_| self.is_wanted()) {
             let mut fixes = std::mem::take(&mut diagnostic.fixes);
-            fixes.extend(ide::did_you_mean(document, &diagnostic));
+            fixes.extend(ide::spelling_fix(document, &diagnostic));
             let diagnostic = in_document(self.capture, self.view, document, diagnostic);
             quick_fixes.extend(fixes.into_iter().map(|fix| {
                 let change = |it: tinsel::Edit| {

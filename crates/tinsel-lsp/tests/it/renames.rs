@@ -301,3 +301,36 @@ fn a_rename_in_a_grammar_spans_its_files_and_carries_versions() {
     assert_eq!(apply(main, &first["edits"]), main.replace("Part;", "Piece;"));
     assert_eq!(second["textDocument"], json!({ "uri": client.uri("part.ag"), "version": 1 }));
 }
+
+#[test]
+fn python_pins_the_names_that_something_else_spells() {
+    let mut client = Client::of("python");
+    let pinned = [
+        "import $0os",
+        "class A:\n  $0a = 1",
+        "$0a = 1\n__all__ = ['a']",
+        "def f($0a): pass\nf(a=1)",
+        "class $0A: pass\nb: 'A'",
+        "$0a = 1\nf'{a=}'",
+    ];
+    for text in pinned {
+        let at = client.open("a.py", text);
+        let answer = client.ask("prepareRename", "a.py", at);
+        assert!(
+            answer.as_str().is_some_and(|it| it.contains("cannot be renamed")),
+            "{text}: {answer}"
+        );
+    }
+    let free = [("import os as $0a\ndef f():\n  global a\n  return f'{a}'", "b")];
+    check_in(
+        client,
+        "a.py",
+        &free,
+        expect![[r#"
+        import os as b
+        def f():
+          global b
+          return f'{b}'
+    "#]],
+    );
+}

@@ -20,7 +20,9 @@ pub(super) fn delete(document: Document<'_>, places: &[Child<'_>]) -> Vec<(Range
     ranges.sort_by_key(|range| range.start);
 
     let is_blank = |gap: Range<usize>| {
-        gap.is_empty() || document.slice(gap).is_ok_and(|text| trim_start(&text).is_empty())
+        // A backslash makes one line of two, and must not be left at the end of the first.
+        let joined = |text: String| text.replace("\\\r\n", "").replace("\\\n", "");
+        gap.is_empty() || document.slice(gap).is_ok_and(|text| trim_start(&joined(text)).is_empty())
     };
     ranges.dedup_by(|next, last| {
         let is_joined = is_blank(last.end..next.start);

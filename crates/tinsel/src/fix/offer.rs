@@ -41,7 +41,7 @@ pub(crate) fn resolve(document: Document<'_>, offer: Offer) -> Option<Fix> {
 
     let is_kept = |comment: &str| edits.iter().any(|(_, text)| text.contains(comment));
     let mut comments = comments.iter().flat_map(|it| it.lines()).map(str::trim);
-    let is_safe = offer.is_safe && comments.all(|it| it.is_empty() || is_kept(it));
+    let is_safe = offer.is_safe && comments.all(|it| matches!(it, "" | "\\") || is_kept(it));
 
     let changing =
         edits.iter().filter(|(range, text)| document.slice(range.clone()).as_ref() != Ok(text));

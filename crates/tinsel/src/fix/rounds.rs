@@ -15,7 +15,8 @@ use crate::{Diagnostic, Source};
 /// among a thousand about twenty. Fixes that undo each other would need no end of them.
 const MOST_CHECKS: usize = 200;
 
-/// What came of [`Fix::apply_safe`].
+/// Not part of the API. What came of [`Fix::apply_safe`].
+#[doc(hidden)]
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Fixed {
@@ -28,7 +29,7 @@ pub struct Fixed {
 }
 
 impl Fix {
-    /// Applies the safe fixes of a text, and of what that gives, until none is left. `check` finds
+    /// Not part of the API. Applies the safe fixes of a text, and of what that gives, until none is left. `check` finds
     /// the diagnostics of each version. No file is written.
     ///
     /// A text with syntax errors is left as it is, and so is one whose fixes never end. A fix that
@@ -46,6 +47,7 @@ impl Fix {
     /// assert_eq!((&*fixed.text, fixed.count), ("yes", 3));
     /// # Ok::<(), tinsel::Error>(())
     /// ```
+    #[doc(hidden)]
     pub fn apply_safe<E>(
         source: &Source,
         mut check: impl FnMut(&Source) -> Result<Vec<Diagnostic>, E>,

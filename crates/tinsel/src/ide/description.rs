@@ -2,9 +2,12 @@
 
 use std::ops::Range;
 
+use tinsel_syntax::Parse;
+
 use super::attributes::{has, own_string, string};
 use super::cursor::{line_before, owners, position, token_at, tokens_in};
 use super::names::{Span, is_same_name, key, resolve};
+use crate::diagnostic::text_size;
 use crate::{Child, Document, Token};
 
 /// Either part may be empty.
@@ -39,10 +42,10 @@ pub(super) fn describe(declared: &Child<'_>) -> Description {
 /// in its body, so the search stays in the line.
 fn code(token: &Token<'_>) -> Option<String> {
     let line = |offset| position(token.parent().document(), offset).line;
-    let near = token.parent().ancestors().take_while(|node| {
+    let mut near = token.parent().ancestors().take_while(|node| {
         *node == token.parent() || line(node.range().start) == line(token.range().start)
     });
-    near.into_iter().find(|it| has(*it, "hover")).map(|it| string(it, "hover").unwrap_or_default())
+    near.find(|it| has(*it, "hover")).map(|it| string(it, "hover").unwrap_or_default())
 }
 
 /// The `highlight` of a declaration, with its modifiers.
@@ -83,18 +86,12 @@ fn doc_comment(declared: &Child<'_>) -> Option<String> {
         // Annotations may stand between the comment and the name.
         start = start.min(owners(token).last().filter(|it| it.parent().is_some())?.range().start);
     }
-    let (mut comments, mut line) = (Vec::new(), position(document, start).line);
-    let above: Vec<_> =
-        super::highlights(document, start.saturating_sub(super::cursor::NEARBY)..start).collect();
-    for (range, _) in above.into_iter().rev().take_while(|it| it.1 == super::Category::Comment) {
-        if position(document, range.end).line + 1 < line
-            || !line_before(document, range.start).trim().is_empty()
-        {
-            break;
-        }
-        line = position(document, range.start).line;
-        comments.insert(0, without_delimiters(&document.slice(range).ok()?));
-    }
+    let parser = &document.language().compiled().parser;
+    let read = |parse: &Parse| {
+        let comments = parser.trivia_before(parse, text_size(start)).comments.into_iter();
+        Vec::from_iter(comments.map(|it| without_delimiters(&parse.text(it))))
+    };
+    let comments = document.with_text(read, |source| read(&parser.parse(source.text())));
     Some(comments.join("\n").trim().to_owned()).filter(|it| !it.is_empty())
 }
 

@@ -33,11 +33,11 @@ pub fn signature(document: Document<'_>, offset: usize) -> Option<Signature> {
 fn argument(call: Node<'_>, offset: usize) -> Option<usize> {
     let children = call.children();
     // The first child is what is called. The brackets may be those of a list of arguments.
-    let firsts = children.iter().skip(1).filter_map(|child| match child {
+    let mut firsts = children.iter().skip(1).filter_map(|child| match child {
         Child::Node(node) => node.children().into_iter().next()?.into_token(),
         Child::Token(token) => Some(token.clone()),
     });
-    let Some(opener) = firsts.into_iter().find(|it| OPENERS.contains(&it.text())) else {
+    let Some(opener) = firsts.find(|it| OPENERS.contains(&it.text())) else {
         // As in `max a b`, a space starts the next argument.
         let written = children.iter().filter(|it| tokens((*it).clone()).next().is_some());
         let ended = written.filter(|it| it.range().end < offset).count();

@@ -22,11 +22,11 @@ use crate::{Diagnostic, Document, Edit, Fix, Token};
 /// let mut workspace = Workspace::new();
 /// let id = workspace.open(&language, "input", "grene");
 /// let document = workspace.document(id)?;
-/// let fix = ide::did_you_mean(document, &document.diagnostics()[0]).unwrap();
+/// let fix = ide::spelling_fix(document, &document.diagnostics()[0]).unwrap();
 /// assert_eq!(fix.apply("grene").unwrap(), "green");
 /// # Ok::<(), tinsel::Error>(())
 /// ```
-pub fn did_you_mean(document: Document<'_>, diagnostic: &Diagnostic) -> Option<Fix> {
+pub fn spelling_fix(document: Document<'_>, diagnostic: &Diagnostic) -> Option<Fix> {
     let range = diagnostic.location.range.clone();
     let is_worth_it = diagnostic.location.file == document.path()
         && diagnostic.code != "syntax"

@@ -10,6 +10,7 @@ const SYNTAX: &str = r#"
 grammar Small;
 layout "(" ")";
 skip SPACE = /\s+/;
+skip JOIN = /\\\r?\n/;
 skip COMMENT = /#[^\r\n]*/;
 token ID = /[a-z_é]+/;
 token TEXT = /'[^']*'/;
@@ -74,6 +75,7 @@ fn an_element_goes_with_one_separator_and_comments_stay() {
             "use x, a, b\n",
             "use a, x, b\n",
             "use é, x  # why\n",
+            "use a, \\\n  x\nb\n",
             "use (x, a)\n",
             "use (a, x,)\n",
             "use (\n  a,\n  x,\n  b,\n)\n",
@@ -85,6 +87,7 @@ fn an_element_goes_with_one_separator_and_comments_stay() {
             "use a, b\n"
             "use a, b\n"
             "use é  # why\n"
+            "use a\nb\n"
             "use (a)\n"
             "use (a,)\n"
             "use (\n  a,\n  b,\n)\n"
@@ -302,10 +305,10 @@ G = a:"a"? {
         g.ag:1:19: error[unknown_name]: there is no editor attribute named `docs`
           hint: did you mean `doc`?
         g.ag:1:36: error[unknown_name]: there is no attribute named `signature`
-          hint: declare it: `syn signature: (String, List<String>) on ...;`
+          hint: declare it: `syn signature: Option<(String, List<String>)> on ...;`
         g.ag:1:51: error[bad_attribute]: an editor cannot use this `highlight`
           g.ag:1:25: it is handed to the editor here
-          hint: give it no parameters, and the type `String` or an `Option` of it
+          hint: give it no parameters, and the type `Option<String>`
         g.ag:3:3: error[misplaced]: an edit cannot stand here
           hint: it belongs to a check: `warn c else "..." fix "..." { ... };`
         g.ag:4:31: error[misplaced]: this rule cannot stand here

@@ -245,3 +245,12 @@ fn a_large_and_very_ambiguous_grammar_gets_a_short_explanation() {
     assert!(errors.contains("error[conflict]"));
     assert!(errors.matches("error[").count() <= 201 && errors.lines().all(|line| line.len() < 500));
 }
+
+#[test]
+fn a_panic_of_another_reader_is_no_cancellation_to_retry() {
+    let open = open(r#"G = "a";"#, "a");
+    // This is how salsa unwinds a reader that waited for a query which panicked.
+    let unwind = || std::panic::resume_unwind(Box::new(tinsel::salsa::Cancelled::PropagatedPanic));
+    let read = || open.workspace.snapshot().read::<()>(|_| unwind());
+    assert!(std::panic::catch_unwind(std::panic::AssertUnwindSafe(read)).is_err());
+}

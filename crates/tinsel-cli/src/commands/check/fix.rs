@@ -205,7 +205,7 @@ pub(super) fn diagnostics(evaluation: &Evaluation) -> Vec<Diagnostic> {
     let documents = if diagnostics.is_empty() { Vec::new() } else { evaluation.documents() };
     for diagnostic in diagnostics.iter_mut().take(MOST_RESPELT) {
         let document = documents.iter().find(|it| it.path() == diagnostic.location.file);
-        let fix = document.and_then(|it| ide::did_you_mean(*it, diagnostic));
+        let fix = document.and_then(|it| ide::spelling_fix(*it, diagnostic));
         diagnostic.fixes.extend(fix);
     }
     diagnostics

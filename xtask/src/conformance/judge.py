@@ -20,25 +20,29 @@ from types import CodeType
 
 # A variable: the place of the code that owns it among all code, and its name.
 Variable = tuple[tuple[int, ...], str]
-# These come in the order of the names, which a rename changes, or only lengthen another.
-UNORDERED = {"MAKE_CELL", "LOAD_CLOSURE", "EXTENDED_ARG"}
+# These depend on how names are spelt. Cells come in alphabetical order, and `a.b()` compiles to
+# PUSH_NULL and LOAD_ATTR in place of LOAD_METHOD if the module imports any `a`.
+IGNORED = {"MAKE_CELL", "LOAD_CLOSURE", "EXTENDED_ARG", "PUSH_NULL"}
 
 
 def instructions(stack: list[CodeType], place: tuple[int, ...]) -> Iterator[tuple[str, Variable | str]]:
     """Each operation of some code and of all inside it, with the variable or the member that it names."""
     code = stack[-1]
-    listed = [it for it in dis.get_instructions(code) if it.opname not in UNORDERED]
-    stored = {it.argval for it in listed if it.opname == "STORE_NAME"}
+    listed = [it for it in dis.get_instructions(code) if it.opname not in IGNORED]
+    # A class reads the module's variable until it has stored its own, as in `codec = codec`.
+    stored: set[str] = set()
     for it in listed:
         if it.opcode in dis.haslocal or it.opcode in dis.hasfree:
             owns = [it.argval in outer.co_varnames + outer.co_cellvars for outer in stack]
             yield it.opname, (place[: len(owns) - 1 - owns[::-1].index(True)], it.argval)
         elif it.opname in ("LOAD_NAME", "STORE_NAME", "DELETE_NAME"):
+            if it.opname == "STORE_NAME":
+                stored.add(it.argval)
             yield it.opname, (place if it.argval in stored else (), it.argval)
         elif it.opname.endswith("_GLOBAL"):
             yield it.opname, ((), it.argval)
         else:
-            yield it.opname, it.argval if it.opcode in dis.hasname else ""
+            yield it.opname.replace("LOAD_METHOD", "LOAD_ATTR"), it.argval if it.opcode in dis.hasname else ""
     inner = [it for it in code.co_consts if isinstance(it, CodeType)]
     for index, nested in enumerate(inner):
         yield from instructions([*stack, nested], (*place, index))

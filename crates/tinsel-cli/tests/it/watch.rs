@@ -11,23 +11,36 @@ use serde_json::Value;
 use crate::folder::{Folder, LINKS, SUM, places};
 
 /// Only a test that fails waits this long.
-const PATIENCE: Duration = Duration::from_secs(60);
+pub(crate) const PATIENCE: Duration = Duration::from_secs(60);
 
-struct Watch {
+pub(crate) struct Watch {
     child: Child,
     results: Receiver<Value>,
 }
 
 impl Watch {
-    fn start(folder: &Folder, arguments: &str) -> Watch {
-        let mut child =
-            folder.command(&format!("check {arguments} --watch --format json")).spawn().unwrap();
+    pub(crate) fn start(folder: &Folder, arguments: &str) -> Watch {
+        Watch::of(
+            folder.command(&format!("check {arguments} --watch --format json")).spawn().unwrap(),
+        )
+    }
+
+    fn of(mut child: Child) -> Watch {
         let lines = BufReader::new(child.stdout.take().unwrap()).lines().map_while(Result::ok);
         let (sender, results) = mpsc::channel();
         std::thread::spawn(move || {
             lines.for_each(|line| _ = sender.send(serde_json::from_str(&line).unwrap()));
         });
         Watch { child, results }
+    }
+
+    /// The latest result, once that is right or has stayed wrong for too long. It begins as `last`.
+    pub(crate) fn settle(&self, mut last: Value, is_right: impl Fn(&Value) -> bool) -> Value {
+        loop {
+            let patience = if is_right(&last) { Duration::ZERO } else { PATIENCE };
+            let Ok(next) = self.results.recv_timeout(patience) else { return last };
+            last = next;
+        }
     }
 
     /// Waits for these diagnostics, since a save may also be seen half done.
@@ -101,6 +114,36 @@ fn a_folder_that_is_replaced_stays_watched() {
     watch.expect(&["in/deep/a.sum:1:1 zero"]);
     folder.write("in/deep/a.sum", " 0");
     watch.expect(&["in/deep/a.sum:1:2 zero"]);
+}
+
+#[test]
+fn a_folder_stays_watched_when_one_further_up_is_replaced() {
+    let folder = Folder::with(&[("up/on/in/a.sum", "x"), ("next/on/in/a.sum", "0")]);
+    let watch = Watch::start(&folder, "sum.ag up/on/in");
+    watch.expect(&["up/on/in/a.sum:1:1 name"]);
+    fs::rename(folder.path("up"), folder.path("old")).unwrap();
+    fs::rename(folder.path("next"), folder.path("up")).unwrap();
+    watch.expect(&["up/on/in/a.sum:1:1 zero"]);
+    folder.write("up/on/in/a.sum", " 0");
+    watch.expect(&["up/on/in/a.sum:1:2 zero"]);
+}
+
+/// Without a descriptor to spare, the system gives no watch, and so no events.
+#[cfg(target_os = "linux")]
+#[test]
+fn many_folders_are_followed_with_no_events() {
+    let folder = Folder::with(&[]);
+    (0..50).for_each(|index| folder.write(&format!("in/{index}/a.sum"), "1"));
+    let mut shell = std::process::Command::new("sh");
+    shell.args(["-c", "ulimit -n 5; exec \"$0\" check sum.ag in --watch --format json"]);
+    shell.arg(env!("CARGO_BIN_EXE_tinsel")).current_dir(folder.path(""));
+    let watch = Watch::of(shell.stdout(std::process::Stdio::piped()).spawn().unwrap());
+    watch.expect(&[]);
+    folder.write("in/49/a.sum", "0");
+    watch.expect(&["in/49/a.sum:1:1 zero"]);
+    let descriptors = fs::read_dir(format!("/proc/{}/fd", watch.child.id())).unwrap().flatten();
+    let mut targets = descriptors.filter_map(|it| fs::read_link(it.path()).ok());
+    assert!(!targets.any(|it| it.ends_with("anon_inode:inotify")));
 }
 
 #[test]

@@ -3,6 +3,7 @@ mod assistance;
 mod client;
 mod features;
 mod grammars;
+mod projects;
 mod protocol;
 mod renames;
 mod sync;

@@ -14,6 +14,7 @@ mod keyed;
 mod known_faults;
 mod limits;
 mod look_alikes;
+mod projects;
 mod rules;
 mod support;
 mod syntax_tree;

@@ -11,6 +11,7 @@ mod nix;
 mod one_shot;
 mod peers;
 mod released;
+mod projects;
 mod report;
 mod script;
 
@@ -41,6 +42,8 @@ enum Group {
     Editor,
     /// Loading, parsing and typing in Python, Java and JavaScript, beside tree-sitter
     Mainstream,
+    /// Typing in 1,000 protobuf files, and among 10,000 unrelated ones
+    Projects,
     /// Memory through a long session
     Memory,
     /// Whole runs of `tinsel check`
@@ -58,6 +61,7 @@ impl Benchmarks {
                 Group::Typing => editing::typing(&bench, &mut report)?,
                 Group::Editor => editor::run(&bench, &mut report)?,
                 Group::Mainstream => mainstream::run(&bench, &mut report)?,
+                Group::Projects => projects::run(&bench, &mut report)?,
                 Group::Memory => memory::run(&bench, &mut report)?,
                 Group::Nix => nix::run(&mut report)?,
                 Group::OneShot => one_shot::run(&bench, &mut report)?,

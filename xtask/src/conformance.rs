@@ -38,6 +38,8 @@ enum Suite {
     LuaLints,
     /// What is reported for single mistakes and while typing, in Lua and ChocoPy
     Recovery,
+    /// Verdicts on real schemas and their mutants, and unused imports, against protoc's
+    Protobuf,
     /// The diagnostics of `once` on both corpora, against those of `demand`
     Strategies,
     /// The syntax of Python, Java and JavaScript and Python's lints, against CPython, javac, acorn and pyflakes
@@ -79,6 +81,10 @@ impl Suite {
             Suite::LuaLints => oracle("lua.py", LUA, "lints".as_ref()),
             Suite::Mainstream => mainstream::run(shared, tinsel),
             Suite::Recovery => recovery::run(shared, tinsel),
+            Suite::Protobuf => {
+                let mut python = project::python(&shared.join("oracles/protobuf.py"));
+                project::run(python.arg(tinsel).arg(project::grammar("protobuf")))
+            }
             Suite::Renames => renames::run(tinsel),
             Suite::Fixes => fixes::run(tinsel),
             Suite::Strategies => {

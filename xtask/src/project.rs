@@ -83,6 +83,12 @@ pub(crate) fn syntax_corpus(language: &str) -> Result<Vec<PathBuf>> {
     corpus("syntax", &format!("syntax.corpus('{language}', syntax.PACKAGES['{language}'])"))
 }
 
+/// The folder with Google's own `.proto` files, from the package of the oracle for them.
+pub(crate) fn protobuf_include() -> Result<PathBuf> {
+    let unpacked = corpus("protobuf", "[protobuf.unpack('libprotobuf-dev')]")?;
+    Ok(unpacked.first().context("nothing was unpacked")?.join("usr/include"))
+}
+
 fn corpus(oracle: &str, files: &str) -> Result<Vec<PathBuf>> {
     let mut list = Command::new("python3");
     list.args(["-B", "-c", &format!("import {oracle}; print(*{files}, sep='\\n')")]);

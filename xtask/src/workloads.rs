@@ -1,3 +1,4 @@
 //! Generated inputs for the benchmarks.
 
 pub(crate) mod chocopy;
+pub(crate) mod protobuf;

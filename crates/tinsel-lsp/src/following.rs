@@ -94,7 +94,7 @@ impl Server<'_> {
 
     pub(crate) fn follow_response(&self, response: Response) {
         if self.asked_settings.lock().take_if(|id| *id == response.id).is_some() {
-            self.configure(&json!(response)["result"][0]);
+            self.configure(&response.response_result.unwrap_or_default()[0]);
         }
     }
 

@@ -150,7 +150,7 @@ fn message(value: Value) -> Result<Message, (Value, Failure)> {
         (None, _) => serde_json::from_value(value).map(Message::Notification),
         (Some(id), None) if value.get("result").or(value.get("error")).is_some() => {
             let id = serde_json::from_value(id.clone()).unwrap_or(RequestId::from(0));
-            Ok(Message::Response(lsp_server::Response::new_ok(id, ())))
+            Ok(Message::Response(lsp_server::Response::new_ok(id, &value["result"])))
         }
         (Some(_), None) => serde_json::from_value(value).map(Message::Request),
     };

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 use std::path::{Path, PathBuf};
+use std::process::Command;
 
 use anyhow::{Context, Result, ensure};
 use serde_json::{Value, json};
@@ -62,12 +63,16 @@ impl Script {
     }
 
     pub(super) fn replay(&self, bench: &Bench, grammar: &Path) -> Result<Replay> {
+        self.replay_by(bench, bench.tinsel("replay", grammar))
+    }
+
+    /// The command lacks only the input and the edits.
+    pub(super) fn replay_by(&self, bench: &Bench, mut replay: Command) -> Result<Replay> {
         let line = |(range, text): &(Range<usize>, String)| {
             format!("{}\n", json!({"start": range.start, "end": range.end, "text": text}))
         };
         let edits = bench.write("edits.jsonl", &self.edits.iter().map(line).collect::<String>())?;
-        let measured =
-            process::measure(bench.tinsel("replay", grammar).arg(&self.file).arg(edits))?;
+        let measured = process::measure(replay.arg(&self.file).arg(edits))?;
         let (mut times, mut diagnostics) = (Vec::new(), Vec::new());
         for line in measured.output.lines() {
             let line: Value = serde_json::from_str(line)?;

@@ -101,9 +101,54 @@ local function edit_grammar()
   expect("hover in a grammar", "syn size: Int on G", popup)
 end
 
+---Neovim on Linux tells a server nothing of the files that it does not have open.
+---@return nil
+local function rename_across_files()
+  local import = 'import square from "lib.mod";'
+  vim.fn.mkdir("project/.hidden", "p")
+  for name, line in pairs({
+    ["lib.mod"] = "export fn square(x) { return x * x; }",
+    ["main.mod"] = import,
+    ["changed.mod"] = import,
+    ["linked.mod"] = import,
+    ["ignored.mod"] = import,
+    [".hidden/a.mod"] = 'import square from "../lib.mod";',
+    [".gitignore"] = "ignored.mod",
+  }) do
+    vim.fn.writefile({ line }, "project/" .. name)
+  end
+  assert(vim.loop.fs_symlink("linked.mod", "project/alias.mod"))
+  local client = vim.lsp.start_client({
+    name = "modules",
+    cmd = { vim.env.TINSEL, "lsp", vim.env.MODULES },
+    root_dir = vim.fn.getcwd() .. "/project",
+  })
+  vim.cmd("edit! project/main.mod")
+  vim.lsp.buf_attach_client(0, client)
+  press('oimport cube from "lib.mod";<Esc>')
+  expect("an import of a file that is not open", { "2 not_exported: cube" }, diagnostics)
+
+  press("1G0w")
+  vim.fn.writefile({ "// A new line.", import }, "project/changed.mod")
+  vim.lsp.buf.rename("sq")
+  local renamed = 'import sq from "lib.mod";'
+  expect("rename across files", renamed, function() return buffer()[1] end)
+  vim.cmd("silent! wall")
+  for what, expected in pairs({
+    ["changed.mod"] = { "// A new line.", renamed },
+    ["linked.mod"] = { renamed },
+    ["lib.mod"] = { "export fn sq(x) { return x * x; }" },
+    ["ignored.mod"] = { import },
+    [".hidden/a.mod"] = { 'import square from "../lib.mod";' },
+  }) do
+    expect("after it, " .. what, expected, function() return vim.fn.readfile("project/" .. what) end)
+  end
+end
+
 local is_done, failure = pcall(function()
   edit_lua()
   edit_grammar()
+  rename_across_files()
 end)
 if is_done then
   vim.cmd("qall!")

@@ -29,6 +29,7 @@ pub(super) fn run(tinsel: &Path) -> Result<()> {
     for variable in ["XDG_CONFIG_HOME", "XDG_DATA_HOME", "XDG_STATE_HOME", "XDG_CACHE_HOME"] {
         neovim.env(variable, folder.path());
     }
+    neovim.env("TINSEL", tinsel).env("MODULES", project::grammar("modules"));
     project::run(neovim.current_dir(&folder).stdin(Stdio::null()))
 }
 

@@ -66,6 +66,7 @@ struct Json<'a> {
     #[serde(flatten)]
     findings: &'a Findings,
     evaluated: u64,
+    ms: f64,
 }
 
 impl Watch<'_> {
@@ -110,7 +111,8 @@ impl Watch<'_> {
         let (mut findings, evaluated) = self.findings();
         if self.check.format == Format::Json {
             findings.report.sort();
-            return terminal::print_json(&Json { findings: &findings, evaluated });
+            let ms = start.elapsed().as_nanos() as f64 / 1e6;
+            return terminal::print_json(&Json { findings: &findings, evaluated, ms });
         }
         if terminal::is_interactive(&std::io::stderr()) {
             terminal::eprint_styled(CLEAR_SCREEN);

@@ -29,7 +29,7 @@ impl ProjectArgs {
     pub(crate) fn config(&self) -> Config {
         let config = self.roots.iter().fold(Config::default(), Config::root);
         let config = self.exclude.iter().fold(config, |all, it| all.exclude(it));
-        let config = self.settings.iter().fold(config, |all, it| all.set_text(&it.0, &it.1));
+        let config = self.settings.iter().fold(config, |all, it| all.set_parsed(&it.0, &it.1));
         self.severities.iter().fold(config, |all, it| all.severity(&it.0, it.1))
     }
 
@@ -45,7 +45,7 @@ impl ProjectArgs {
     }
 
     fn options_in(&self, base: &Path, config: Config, encoding: &Encoding) -> Options {
-        let options = Options::default().file_name(&format!("{}.toml", program::name()));
+        let options = Options::default().config_name(&format!("{}.toml", program::name()));
         encoding.label.iter().fold(options.base(base).config(config), |all, it| all.encoding(it))
     }
 }

@@ -49,7 +49,7 @@ pub(crate) fn in_document(
 }
 
 pub(crate) fn of_project_file(capture: &Capture, project: &Project) -> Vec<lsp_types::Diagnostic> {
-    let Some(file) = project.file() else { return Vec::new() };
+    let Some(file) = project.config_file() else { return Vec::new() };
     let locate = |it: &Location| capture.locate_in(std::slice::from_ref(file), it);
     project.warnings().iter().map(|it| convert(it.clone(), file.path(), &locate)).collect()
 }

@@ -174,9 +174,9 @@ impl<'a> Publisher<'a> {
                 .iter()
                 .for_each(|it| _ = self.server.client.request(it, None));
         }
-        let name = project.file().map(|it| it.path());
+        let name = project.config_file().map(|it| it.path());
         if let Some(old) =
-            old.as_ref().and_then(|it| it.file()).filter(|it| Some(it.path()) != name)
+            old.as_ref().and_then(|it| it.config_file()).filter(|it| Some(it.path()) != name)
         {
             self.withdraw(old.path());
         }

@@ -76,7 +76,7 @@ impl Scope {
 
     fn options(&self, language: &Language) -> Options {
         let first = self.folders.first().cloned().unwrap_or_default();
-        let options = Options::default().file_name(&self.file_name).most_entries(MOST_ENTRIES);
+        let options = Options::default().config_name(&self.file_name).most_entries(MOST_ENTRIES);
         let options =
             options.config(self.flags.clone()).config(self.editor.clone().relative_to(first));
         let options = self.near.iter().fold(options, Options::near);
@@ -241,7 +241,8 @@ impl State {
 
     /// A project without a project file takes that of the first open file that has one.
     fn adopt_project_file(&mut self, file: &Path) {
-        let has_none = |it: &Session| it.project().file().is_none() && it.config_error().is_none();
+        let has_none =
+            |it: &Session| it.project().config_file().is_none() && it.config_error().is_none();
         let has_one =
             || file.ancestors().skip(1).any(|it| it.join(&self.scope.file_name).is_file());
         if file.is_absolute() && self.session.as_ref().is_some_and(has_none) && has_one() {

@@ -29,7 +29,7 @@
 //!
 //! let options = Options::default().input("/app").config(Config::default().root("/lib"));
 //! let project = Project::new(&language, files, options)?;
-//! let sources = project.members().map(|name| project.read(name)).collect::<Result<_, _>>()?;
+//! let sources = project.members().map(|name| project.read(name)).collect::<Result<Vec<_>, _>>()?;
 //! let diagnostics = project.check(sources).diagnostics();
 //! assert_eq!(diagnostics[0].to_string(), "/app/main.uses:1:6: error[missing]: no queue");
 //! assert_eq!(diagnostics.len(), 1);
@@ -57,10 +57,12 @@ pub(crate) use self::evaluate::Imports;
 use self::files::Kind;
 pub use self::files::{Disk, Files, Memory, Metadata};
 use self::locator::{Locator, Target, has_extension};
+#[doc(hidden)]
 pub use self::observed::Observed;
 pub use self::session::{Role, Roster, Session};
 use self::setup::Setup;
 use self::walk::Walk;
+#[doc(hidden)]
 pub use self::walk::{Listing, list};
 use crate::{Diagnostic, Error, Language, Source};
 
@@ -73,7 +75,7 @@ const NO_INPUTS: [&str; 3] = ["ag", "snap", "md"];
 pub struct Options {
     inputs: Vec<PathBuf>,
     base: Option<PathBuf>,
-    file_name: String,
+    config_name: String,
     near: Option<PathBuf>,
     encoding: Option<String>,
     /// An earlier one overrules a later.
@@ -87,7 +89,7 @@ impl Default for Options {
         Options {
             inputs: Vec::new(),
             base: None,
-            file_name: "tinsel.toml".to_owned(),
+            config_name: "tinsel.toml".to_owned(),
             near: None,
             encoding: None,
             configs: Vec::new(),
@@ -111,12 +113,15 @@ impl Options {
     }
 
     /// Gives the project file another name than `tinsel.toml`.
-    pub fn file_name(mut self, name: &str) -> Options {
-        self.file_name = name.to_owned();
+    pub fn config_name(mut self, name: &str) -> Options {
+        self.config_name = name.to_owned();
         self
     }
 
     /// Seeks the project file upward from here, if there is none above any input.
+    ///
+    /// Not part of the API.
+    #[doc(hidden)]
     pub fn near(mut self, path: impl Into<PathBuf>) -> Options {
         self.near = Some(path.into());
         self
@@ -135,6 +140,9 @@ impl Options {
     }
 
     /// Stops the search of folders, with a failure, after so many files and folders of any kind.
+    ///
+    /// Not part of the API.
+    #[doc(hidden)]
     pub fn most_entries(mut self, count: usize) -> Options {
         self.most_entries = count;
         self
@@ -149,13 +157,16 @@ impl Options {
 
     /// Parts the inputs by the project file that is nearest above each, since a project has only one.
     /// There is always at least one part.
+    ///
+    /// Not part of the API.
+    #[doc(hidden)]
     pub fn split(mut self, files: impl Files + 'static) -> Vec<Options> {
         let locator = Locator::new(Arc::new(files), self.base.as_deref());
         let mut by_folder = FxHashMap::default();
         let mut parts: Vec<(Option<PathBuf>, Options)> = Vec::new();
         for input in std::mem::take(&mut self.inputs) {
             let folder = manifest::start(&locator, &input).unwrap_or(&input);
-            let find = || manifest::find(&locator, &self.file_name, folder);
+            let find = || manifest::find(&locator, &self.config_name, folder);
             let file = by_folder.entry(folder.to_owned()).or_insert_with(find);
             match parts.iter_mut().find(|(known, _)| known == file) {
                 Some((_, part)) => part.inputs.push(input),
@@ -285,6 +296,9 @@ impl Project {
     }
 
     /// Whether a text means the same in both: a [`Session`] keeps its workspace while that holds.
+    ///
+    /// Not part of the API.
+    #[doc(hidden)]
     pub fn has_same_meaning(&self, other: &Project) -> bool {
         self.languages.iter().zip(&other.languages).all(|(a, b)| a.is_same(b))
     }
@@ -296,7 +310,7 @@ impl Project {
     }
 
     /// The project file, if there is one.
-    pub fn file(&self) -> Option<&Source> {
+    pub fn config_file(&self) -> Option<&Source> {
         self.setup.file.as_ref()
     }
 
@@ -339,7 +353,7 @@ impl Project {
 
     /// Whether a file that is found in a folder is a member.
     fn takes(&self, path: &Path) -> bool {
-        self.language.takes(path) && !path.ends_with(&self.options.file_name)
+        self.language.is_source_file(path) && !path.ends_with(&self.options.config_name)
             || self.claimant(path).is_some()
     }
 
@@ -361,7 +375,7 @@ impl Language {
     /// Whether a file that is found in a folder is of this language: it has one of the
     /// [`extensions`](Language::extensions), in any case. A grammar that names none takes all but
     /// `*.ag`, `*.snap` and `*.md`.
-    pub fn takes(&self, file: impl AsRef<Path>) -> bool {
+    pub fn is_source_file(&self, file: impl AsRef<Path>) -> bool {
         let has = |extension: &str| has_extension(file.as_ref(), extension);
         match self.extensions() {
             [] => !NO_INPUTS.into_iter().any(has),

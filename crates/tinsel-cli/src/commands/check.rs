@@ -97,7 +97,7 @@ impl Check {
         for project in &projects {
             findings.report.append(Report::new(
                 project.warnings().to_vec(),
-                project.file().map_or(&[], std::slice::from_ref),
+                project.config_file().map_or(&[], std::slice::from_ref),
             ));
             findings.failures.extend(project.failures().iter().map(Failure::new));
         }

@@ -98,7 +98,7 @@ impl Test {
             let project = Project::new(language, Disk, options)?;
             Report::new(
                 project.warnings().to_vec(),
-                project.file().map_or(&[], std::slice::from_ref),
+                project.config_file().map_or(&[], std::slice::from_ref),
             )
             .show_text();
             self.run_project(suite, &project, tally)?;
@@ -117,7 +117,7 @@ impl Test {
         let is_chosen = |name: &str| discovery::is_within(&suite.folder().join(name), &self.folder);
         for names in names.chunks(together).filter(|it| it.iter().any(|it| is_chosen(it))) {
             let sources = names.iter().filter_map(|name| tally.attempt(read(project, name)));
-            let evaluation = project.evaluate(Strategy::Demand, sources.collect())?;
+            let evaluation = project.evaluate(Strategy::Demand, Vec::from_iter(sources))?;
             for document in evaluation.documents().into_iter().filter(|it| is_chosen(&it.path())) {
                 tally.count(self.compare(suite, &suite.folder().join(&*document.path()), document));
             }

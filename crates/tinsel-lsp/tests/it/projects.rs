@@ -137,18 +137,10 @@ fn a_library_is_never_renamed() {
     let mut client = modules(&files);
     let at = client.open("main.mod", MAIN);
     assert_eq!(client.diagnostics("main.mod"), "");
-    expect![[r#"
-        main.mod:0:7-0:13 "sq"
-        vendor/lib.mod:0:10-0:16 "sq"
-    "#]]
-    .assert_eq(&rename(&mut client, "main.mod", at.clone()));
+    assert!(rename(&mut client, "main.mod", at.clone()).contains("not part of the project"));
     client.open("vendor/lib.mod", &format!("{LIB} fn f() {{ return nothing; }}"));
     assert_eq!(client.diagnostics("vendor/lib.mod"), "");
-    expect![[r#"
-        main.mod:0:7-0:13 "sq"
-        vendor/lib.mod:0:10-0:16 "sq"
-    "#]]
-    .assert_eq(&rename(&mut client, "main.mod", at));
+    assert!(rename(&mut client, "main.mod", at).contains("not part of the project"));
 }
 
 #[test]

@@ -73,7 +73,7 @@ impl Config {
 
     /// The same from what a person typed: a string or a variant needs no quotes, and any other
     /// value is JSON.
-    pub fn set_text(mut self, name: &str, text: &str) -> Config {
+    pub fn set_parsed(mut self, name: &str, text: &str) -> Config {
         self.settings.insert(name.to_owned(), Given::Text(text.to_owned()));
         self
     }

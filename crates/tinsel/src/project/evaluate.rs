@@ -42,7 +42,8 @@ impl Imports<'_> {
 impl Project {
     /// Attributes texts by the fastest strategy, for their diagnostics alone, and loads what their
     /// rules ask for. Here they are the only members: [`read`](Project::read) the project's.
-    pub fn check(&self, sources: Vec<Source>) -> Evaluation {
+    pub fn check(&self, sources: impl IntoIterator<Item = Source>) -> Evaluation {
+        let sources = Vec::from_iter(sources);
         let language = self.language();
         if self.languages.len() > 1 {
             return Evaluation::of_session(self.session(&sources), sources, None);
@@ -58,18 +59,22 @@ impl Project {
 
     /// The same as [`Language::evaluate`](crate::Language::evaluate) does it. Several languages
     /// go with [`Strategy::Demand`] only.
-    pub fn evaluate(&self, strategy: Strategy, sources: Vec<Source>) -> Result<Evaluation, Error> {
-        self.evaluate_traced(strategy, sources, None)
+    pub fn evaluate(
+        &self,
+        strategy: Strategy,
+        sources: impl IntoIterator<Item = Source>,
+    ) -> Result<Evaluation, Error> {
+        self.evaluate_traced(strategy, sources.into_iter().collect(), None)
     }
 
     /// The same as [`Language::trace`](crate::Language::trace) does it.
     pub fn trace(
         &self,
         strategy: Strategy,
-        sources: Vec<Source>,
+        sources: impl IntoIterator<Item = Source>,
         mut on_line: impl FnMut(&str),
     ) -> Result<Evaluation, Error> {
-        self.evaluate_traced(strategy, sources, Some(&mut on_line))
+        self.evaluate_traced(strategy, sources.into_iter().collect(), Some(&mut on_line))
     }
 
     /// A session with this configuration, whose only members are these texts, as buffers.

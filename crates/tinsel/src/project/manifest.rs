@@ -73,7 +73,7 @@ pub(super) fn of_project(locator: &Locator, options: &Options) -> Result<Option<
     let mut searched = FxHashSet::default();
     let inputs = options.inputs.iter().chain(&options.near);
     let mut starts = inputs.filter_map(|it| start(locator, it)).filter(|it| searched.insert(*it));
-    let file = starts.find_map(|it| find(locator, &options.file_name, it));
+    let file = starts.find_map(|it| find(locator, &options.config_name, it));
     file.map(|it| Manifest::read(locator, &it)).transpose()
 }
 

@@ -18,6 +18,9 @@ const IDLE_FACTOR: u32 = 50;
 
 /// The paths that a [`Session`](super::Session) has looked at, found or not. It is a handle that
 /// another thread can use while the session is busy, and it stays current.
+///
+/// Not part of the API.
+#[doc(hidden)]
 #[derive(Clone)]
 pub struct Observed(Arc<Shared>);
 

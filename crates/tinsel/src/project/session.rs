@@ -121,6 +121,9 @@ impl Session {
     }
 
     /// What to watch, and a way to poll it.
+    ///
+    /// Not part of the API.
+    #[doc(hidden)]
     pub fn observed(&self) -> &Observed {
         &self.observed
     }
@@ -169,7 +172,7 @@ impl Session {
     /// Closes a buffer, so that its file counts again.
     pub fn close(&mut self, path: &str) {
         if self.buffers.remove(path).is_some() {
-            self.refresh_paths([PathBuf::from(path)]);
+            self.refresh_paths([path]);
             self.arrange(Default::default());
         }
     }
@@ -194,11 +197,11 @@ impl Session {
 
     /// The same, given that nothing has changed but at or below these paths. If just the content of
     /// files has, the cost does not depend on the size of the project.
-    pub fn refresh_paths(&mut self, paths: impl IntoIterator<Item = PathBuf>) -> bool {
+    pub fn refresh_paths(&mut self, paths: impl IntoIterator<Item = impl Into<PathBuf>>) -> bool {
         let before = self.changes;
         self.project.locator.forget();
         for path in paths {
-            let path = self.project.locator.full(&path);
+            let path = self.project.locator.full(&path.into());
             if self.concerns(&path) && !self.refresh_content(&path) {
                 self.refresh();
                 break;
@@ -208,6 +211,9 @@ impl Session {
     }
 
     /// The names of the documents whose text was replaced since the last call.
+    ///
+    /// Not part of the API.
+    #[doc(hidden)]
     pub fn take_reread(&mut self) -> Vec<String> {
         self.reread.drain().collect()
     }
@@ -321,7 +327,7 @@ impl Session {
     /// The text of a document, or of the project file.
     pub fn source(&self, name: &str) -> Option<Source> {
         let document = self.roster.id(name).and_then(|id| self.workspace.document(id).ok());
-        let file = || self.project.file().filter(|it| it.path() == name).cloned();
+        let file = || self.project.config_file().filter(|it| it.path() == name).cloned();
         document.map(|it| Source::new(name, it.text())).or_else(file)
     }
 

@@ -20,6 +20,9 @@ const IGNORE_FILES: [&str; 3] = [".ignore", ".gitignore", ".git/info/exclude"];
 const FIRST_OF_GIT: usize = 1;
 
 /// The files in and below a folder that are neither hidden nor ignored, whatever their extensions.
+///
+/// Not part of the API.
+#[doc(hidden)]
 #[derive(Debug, Default)]
 #[non_exhaustive]
 pub struct Listing {
@@ -30,6 +33,9 @@ pub struct Listing {
 }
 
 /// Searches a folder as a [`Project`](super::Project) does.
+///
+/// Not part of the API.
+#[doc(hidden)]
 pub fn list(files: impl Files + 'static, folder: impl AsRef<Path>) -> Listing {
     let locator = Locator::new(Arc::new(files), None);
     let mut walk = Walk::new(&locator, &[], usize::MAX);

@@ -210,7 +210,7 @@ fn settings_and_severities_come_from_the_file_unless_overruled() {
         /app/main.u:1:1: error[large]: 2 of 1, not 2, Loud
     "#]],
     );
-    let config = Config::default().set_text("mood", "Calm").set("most", 0).unwrap();
+    let config = Config::default().set_parsed("mood", "Calm").set("most", 0).unwrap();
     with_file(
         file,
         config.severity("banned", Level::Off),
@@ -276,7 +276,7 @@ fn mistakes_in_the_project_file_have_their_place() {
     );
     with_file(
         "version = 1",
-        Config::default().set_text("mots", "1"),
+        Config::default().set_parsed("mots", "1"),
         expect![[r#"
         there is no setting `mots`; there are `banned`, `mood`, `most`
     "#]],
@@ -381,7 +381,7 @@ fn a_changed_file_is_all_that_a_session_reads_and_attributes() {
         let before = session.workspace().view().rules_run();
         spy.0.write("/app/3.u", "'' 1");
         assert_eq!(session.observed().changes(), [Path::new("/app/3.u")]);
-        assert!(session.refresh_paths(["/app/3.u".into(), "/app/.3.u.swp".into()]));
+        assert!(session.refresh_paths(["/app/3.u", "/app/.3.u.swp"]));
         assert_eq!(session.diagnostics().len(), 1);
         assert_eq!(spy.take(), [Path::new("/app/3.u")]);
         assert!(session.observed().changes().is_empty() && !session.refresh());

@@ -139,7 +139,7 @@ impl Suite {
         let place = file.strip_prefix(home).ok()?;
         let extensions = self.language.as_ref().map_or(&[][..], Language::extensions);
         let is_input = match &self.language {
-            Ok(language) => language.takes(file),
+            Ok(language) => language.is_source_file(file),
             Err(_) => {
                 !is_grammar(file)
                     && file.extension().is_none_or(|it| it != snapshot::EXTENSION && it != "md")

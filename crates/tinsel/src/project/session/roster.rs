@@ -45,6 +45,9 @@ impl Roster {
     }
 
     /// How many documents have a role. It takes no time.
+    ///
+    /// Not part of the API.
+    #[doc(hidden)]
     pub fn count(&self, role: Role) -> usize {
         match role {
             Role::Library => self.0.libraries,
@@ -63,28 +66,43 @@ impl Roster {
     }
 
     /// The path of the buffer that stands in for the file of this name.
+    ///
+    /// Not part of the API.
+    #[doc(hidden)]
     pub fn buffer(&self, name: &str) -> Option<&str> {
         self.entry(name)?.buffer.as_deref()
     }
 
     /// The name of a buffer's document. It differs from the path if that is not how the project's
     /// inputs reach the file.
+    ///
+    /// Not part of the API.
+    #[doc(hidden)]
     pub fn name_of_buffer(&self, path: &str) -> Option<&str> {
         self.0.buffers.get(path).map(String::as_str)
     }
 
     /// The document of the buffer that was opened with this path.
+    ///
+    /// Not part of the API.
+    #[doc(hidden)]
     pub fn of_buffer(&self, path: &str) -> Option<DocumentId> {
         self.id(self.name_of_buffer(path)?)
     }
 
     /// The [warning](crate::Source::warning) that reading a member's file gave. If it is an error,
     /// the file was not read, and it takes the place of the document's diagnostics.
+    ///
+    /// Not part of the API.
+    #[doc(hidden)]
     pub fn notice(&self, name: &str) -> Option<&Diagnostic> {
         self.0.notices.get(name)
     }
 
     /// Whether nothing has been opened, closed or noticed between the taking of two clones.
+    ///
+    /// Not part of the API.
+    #[doc(hidden)]
     pub fn is_same(&self, other: &Roster) -> bool {
         Arc::ptr_eq(&self.0, &other.0)
     }

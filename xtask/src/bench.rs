@@ -10,8 +10,8 @@ mod memory;
 mod nix;
 mod one_shot;
 mod peers;
-mod released;
 mod projects;
+mod released;
 mod report;
 mod script;
 

@@ -496,7 +496,8 @@ fn two_languages_read_each_other() {
         &files,
         app(),
         expect![[r#"
-        /app/a.near:1:3: error[syntax]: unexpected character `/`
+        /app/a.near:1:14: warning[long]: Long(3) [false]
+        /app/a.near:1:18: error[lost]: no y
         /app/b.far:1:3: warning[unused]: unused
     "#]],
     );
@@ -505,7 +506,8 @@ fn two_languages_read_each_other() {
         &files,
         app().config(Config::default().set("strict", false).unwrap()),
         expect![[r#"
-            /app/a.near:1:3: error[syntax]: unexpected character `/`
+            /app/a.near:1:14: warning[long]: Long(3) [false]
+            /app/a.near:1:18: error[lost]: no y
         "#]],
     );
 
@@ -516,9 +518,10 @@ fn two_languages_read_each_other() {
     let diagnostics = session.diagnostics();
     let notes = diagnostics.iter().flat_map(|it| &it.notes).map(|it| it.location.to_string());
     expect![[r#"
-        /app/a.near:1:3: error[syntax]: unexpected character `/`
+        /app/a.near:1:12: error[lost]: no x
+        /app/a.near:1:14: warning[long]: Long(3) [false, true]
         /app/b.far:1:3: warning[unused]: unused
-    "#]]
+        /lib.far:2:2"#]]
     .assert_eq(&(lines(&diagnostics) + &String::from_iter(notes)));
 }
 

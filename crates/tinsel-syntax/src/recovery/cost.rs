@@ -25,7 +25,8 @@ pub(super) const FAR_BACK: u32 = 2;
 
 /// On top of an insertion, for a token that picks a production which nothing else called for.
 pub(super) const INVENTION: u32 = 3;
-/// On top, for a symbol that the shortest completion would not choose, though it is of the same kind.
+/// On top, to break a tie: for a nonterminal or a separator that the completion would not choose, and
+/// for skipping the first token of a line.
 pub(super) const DETOUR: u32 = 1;
 /// On top, for inserting the first parts of a nonterminal in place of the whole.
 pub(super) const SPELLING_OUT: u32 = 1;

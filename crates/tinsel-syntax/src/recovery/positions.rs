@@ -20,6 +20,9 @@ const MAX_LINES: u32 = 2;
 pub(super) const MAX_SYMBOLS: usize = 8;
 const MAX_DISTANCE: u32 = 2_000;
 
+/// A shorter token at the end of the text may well be what is being typed.
+const MIN_SWALLOWED: u32 = 256;
+
 /// How to take the stack back to a [`Position`].
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Rewind {
@@ -87,8 +90,8 @@ impl<'a, 'b> Recovery<'a, 'b> {
             && Some(range.start()) > self.floor
         {
             let below = past.entries()[past.depth() - 1].range;
-            let indent = self.lookahead.token_after(below.end()).indent;
-            let indent = indent.filter(|_| !range.is_empty());
+            let plain = self.lookahead.token_after(below.end());
+            let indent = plain.indent.filter(|_| !range.is_empty());
             let mut layout = later.trial.layout.clone();
             if !layout.unshift(token, indent.is_some()) {
                 break;
@@ -108,8 +111,10 @@ impl<'a, 'b> Recovery<'a, 'b> {
                 misfits: 0,
                 precedes_long_token: range.len() > MAX_DISTANCE.into(),
             };
-            // The text of a string that is still open has run on to the end.
+            // The soft text of a string that is still open has run on to the end.
             let swallows = usize::from(range.end()) == self.text.len()
+                && range != plain.range
+                && range.len() > MIN_SWALLOWED.into()
                 && self.text.line_end(range) < range.end();
             let misfits = u32::from(is_misfit) * cost::MISFIT + u32::from(swallows) * cost::SWALLOW;
             positions.iter_mut().for_each(|later| later.misfits += misfits);

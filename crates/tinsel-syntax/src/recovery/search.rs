@@ -79,7 +79,9 @@ impl<'a, 'b> Recovery<'a, 'b> {
         for (index, position) in positions.iter().enumerate() {
             self.add_lanes(position, index, &mut lanes);
         }
-        self.explore(&mut lanes, positions, self.parser.limits.recovery_effort);
+        // Reading one long token to find the lanes must not use up the effort for their trials.
+        let max_effort = self.lookahead.effort.saturating_add(self.parser.limits.recovery_effort);
+        self.explore(&mut lanes, positions, max_effort);
         self.best.take().unwrap_or_else(|| self.panic_mode(positions))
     }
 

@@ -1,8 +1,10 @@
-//! `cargo xtask e2e`: a real editor on the language server, and a real browser on the page.
+//! `cargo xtask e2e`: real editors on the language server, and a real browser on the page.
 
 mod browser;
+mod code_server;
 mod neovim;
 mod page;
+mod vscode;
 
 use std::io::{BufRead, BufReader};
 use std::path::PathBuf;
@@ -12,12 +14,12 @@ use anyhow::{Context, Result};
 
 use crate::project;
 
-/// Drives the language server with Neovim, and the page with Chromium and chromedriver
+/// Drives the language server with Neovim, and the page and VS Code with Chromium
 #[derive(clap::Args)]
 pub(crate) struct E2e {
     /// Runs only this suite
     suite: Option<Suite>,
-    /// Keeps pictures of the page in this folder; `explore.png` is the one in the docs
+    /// Keeps pictures in this folder; `explore.png` and `vscode.png` are those in the docs
     #[arg(long, value_name = "FOLDER")]
     screenshots: Option<PathBuf>,
 }
@@ -26,16 +28,22 @@ pub(crate) struct E2e {
 enum Suite {
     Neovim,
     Page,
+    Vscode,
 }
 
 impl E2e {
     pub(crate) fn run(self) -> Result<()> {
         let tinsel = project::tinsel()?;
-        if self.suite != Some(Suite::Page) {
+        let wants = |suite| self.suite.is_none_or(|it| it == suite);
+        if wants(Suite::Neovim) {
             neovim::run(&tinsel).context("the Neovim suite failed")?;
         }
-        if self.suite != Some(Suite::Neovim) {
+        if wants(Suite::Page) {
             page::run(&tinsel, self.screenshots.as_deref()).context("the page suite failed")?;
+        }
+        if wants(Suite::Vscode) {
+            vscode::run(&tinsel, self.screenshots.as_deref())
+                .context("the VS Code suite failed")?;
         }
         Ok(())
     }

@@ -13,7 +13,7 @@ use super::Server;
 use crate::project;
 
 const PATIENCE: Duration = Duration::from_secs(120);
-const FLAGS: [&str; 8] = [
+const FLAGS: [&str; 9] = [
     "--headless",
     "--disable-gpu",
     "--disable-dev-shm-usage",
@@ -22,6 +22,7 @@ const FLAGS: [&str; 8] = [
     "--disable-background-networking",
     "--disable-component-update",
     "--disable-sync",
+    "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
 ];
 
 pub(super) struct Browser {
@@ -75,7 +76,7 @@ impl Browser {
             const all = [...document.querySelectorAll(selector)];
             const texts = all.map((it) => it.innerText.replace(/\\s+/g, ' '));
             const found = all[texts.findIndex((it) => it.includes(text))];
-            if (!found || document.body.ariaBusy !== 'false') return texts.slice(0, 40);
+            if (!found || document.body.ariaBusy === 'true') return texts.slice(0, 40);
             if (found.closest('.scroll')) found.scrollIntoView({ block: 'nearest' });
             const { x, y, width, height } = found.getBoundingClientRect();
             return { x: Math.round(x + width / 2), y: Math.round(y + height / 2) };
@@ -94,7 +95,11 @@ impl Browser {
 
     /// Clicks with the mouse in the middle of an element, on whatever lies on top there.
     pub(super) fn click(&self, selector: &str, text: &str) -> Result<()> {
-        let middle = self.find(selector, text)?;
+        self.click_at(&self.find(selector, text)?)
+    }
+
+    /// `middle` has an `x` and a `y`.
+    pub(super) fn click_at(&self, middle: &Value) -> Result<()> {
         let actions = json!([
             { "type": "pointerMove", "x": middle["x"], "y": middle["y"], "duration": 0 },
             { "type": "pointerDown", "button": 0 },
@@ -108,6 +113,13 @@ impl Browser {
             .chars()
             .flat_map(|key| ["keyDown", "keyUp"].map(|it| json!({ "type": it, "value": key })));
         self.act("key", strokes.collect())
+    }
+
+    /// Holds the keys down one after the other, and lets them go.
+    pub(super) fn chord(&self, keys: &str) -> Result<()> {
+        let down = keys.chars().map(|key| json!({ "type": "keyDown", "value": key }));
+        let up = keys.chars().rev().map(|key| json!({ "type": "keyUp", "value": key }));
+        self.act("key", down.chain(up).collect())
     }
 
     fn act(&self, device: &str, actions: Value) -> Result<()> {

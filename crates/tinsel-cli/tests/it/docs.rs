@@ -9,6 +9,9 @@ use std::process::Command;
 
 use crate::folder::Folder;
 
+const OTHER_PAGES: [&str; 4] =
+    ["README.md", "CONTRIBUTING.md", "CHANGELOG.md", "test-data/languages/README.md"];
+
 fn root() -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("../..")
 }
@@ -16,7 +19,7 @@ fn root() -> PathBuf {
 fn pages() -> Vec<(PathBuf, String)> {
     let docs = fs::read_dir(root().join("docs")).unwrap().map(|entry| entry.unwrap().path());
     docs.filter(|path| path.extension().is_some_and(|it| it == "md"))
-        .chain([root().join("README.md")])
+        .chain(OTHER_PAGES.map(|page| root().join(page)))
         .map(|path| (path.clone(), fs::read_to_string(path).unwrap().replace("\r\n", "\n")))
         .collect()
 }
@@ -89,14 +92,19 @@ fn session(folder: &Path, block: &str) -> String {
 }
 
 fn run(folder: &Path, line: &str) -> String {
-    let quoted = line.strip_prefix("tinsel ").unwrap().split('\'').enumerate();
+    let (program, arguments) = line.split_once(' ').unwrap();
+    let program = match program {
+        "tinsel" => PathBuf::from(env!("CARGO_BIN_EXE_tinsel")),
+        built => folder.join(built),
+    };
+    let quoted = arguments.split('\'').enumerate();
     let arguments = quoted.flat_map(|(index, part)| match index % 2 {
         0 => part.split_whitespace().collect(),
         _ => vec![part],
     });
     // One pipe for both keeps the order that a terminal shows.
     let (reader, writer) = std::io::pipe().unwrap();
-    let mut child = Command::new(env!("CARGO_BIN_EXE_tinsel"))
+    let mut child = Command::new(program)
         .args(arguments)
         .current_dir(folder)
         .stdout(writer.try_clone().unwrap())

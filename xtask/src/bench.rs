@@ -4,6 +4,7 @@
 
 mod editing;
 mod editor;
+mod keystrokes;
 mod lsp;
 mod mainstream;
 mod memory;
@@ -44,6 +45,12 @@ enum Group {
     Mainstream,
     /// Typing in 1,000 protobuf files, and among 10,000 unrelated ones
     Projects,
+    /// Declarations and statements typed anywhere in large texts, against checking from scratch
+    Keystrokes,
+    /// A key among 10,000 files, against one among 10
+    Files,
+    /// Opening documents, against the first release
+    Opening,
     /// Memory through a long session
     Memory,
     /// Whole runs of `tinsel check`
@@ -62,6 +69,9 @@ impl Benchmarks {
                 Group::Editor => editor::run(&bench, &mut report)?,
                 Group::Mainstream => mainstream::run(&bench, &mut report)?,
                 Group::Projects => projects::run(&bench, &mut report)?,
+                Group::Keystrokes => keystrokes::typing(&bench, &mut report)?,
+                Group::Files => keystrokes::unrelated_files(&bench, &mut report)?,
+                Group::Opening => keystrokes::opening(&bench, &mut report)?,
                 Group::Memory => memory::run(&bench, &mut report)?,
                 Group::Nix => nix::run(&mut report)?,
                 Group::OneShot => one_shot::run(&bench, &mut report)?,

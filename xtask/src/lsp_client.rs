@@ -7,6 +7,9 @@ use std::process::{Child, ChildStdin, ChildStdout, Command, Stdio};
 use anyhow::{Context, Result, ensure};
 use serde_json::{Value, json};
 
+/// In kB, as `ulimit -v` takes it.
+const ADDRESS_SPACE: &str = "2000000";
+
 pub(crate) struct Client {
     server: Child,
     input: ChildStdin,
@@ -16,7 +19,9 @@ pub(crate) struct Client {
 
 impl Client {
     pub(crate) fn start(tinsel: &Path, grammar: &Path, capabilities: Value) -> Result<Client> {
-        let mut command = Command::new(tinsel);
+        // Every use of the server also shows that it fits a small address space.
+        let mut command = Command::new("sh");
+        command.args(["-c", r#"ulimit -v "$0" && exec "$@""#, ADDRESS_SPACE]).arg(tinsel);
         command.arg("lsp").arg(grammar).stdin(Stdio::piped()).stdout(Stdio::piped());
         let mut server = command.spawn()?;
         let (input, output) = server.stdin.take().zip(server.stdout.take()).context("no pipes")?;

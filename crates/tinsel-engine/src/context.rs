@@ -284,6 +284,20 @@ impl<'a, 's> Context<'a, 's> {
         parent
     }
 
+    /// Goes up from a node while `passes` holds of a parent and its child. It is the same as so many
+    /// calls of [`Context::parent`], the last for the node that it gives.
+    #[inline]
+    pub fn climb(&mut self, from: Node<'a>, passes: impl Fn(Node<'a>, Node<'a>) -> bool) -> Node<'a> {
+        let (mut node, mut above, mut steps) = (from, self.parent(from), 0_u8);
+        while let Some(parent) = above.filter(|&parent| passes(parent, node)) {
+            (node, above, steps) = (parent, parent.parent(), steps.saturating_add(1));
+        }
+        if let Some(climb) = &mut self.climb {
+            (climb.last, climb.steps) = ((node, above), climb.steps.saturating_add(steps));
+        }
+        node
+    }
+
     /// Enters a climb into the trace. Most start at or beside the owner, and need no edge.
     fn end_climb(&mut self) {
         let Some((Climb { from, steps, .. }, owner)) = self.climb.take().zip(self.owner) else {
@@ -353,9 +367,9 @@ impl<'a, 's> Context<'a, 's> {
         Some(message)
     }
 
-    /// What the checks of a document's units have found, in no order, but for the empty lists. It is
-    /// for a caller from outside.
-    pub fn findings(&mut self, document: Node<'a>, checks: Slot) -> Vec<Outcome> {
+    /// What the checks of a document's units have found, in no order, but for the empty lists and
+    /// those that are not wanted. It is for a caller from outside.
+    pub fn findings(&mut self, document: Node<'a>, checks: Slot, mut is_wanted: impl FnMut(&Outcome) -> bool) -> Vec<Outcome> {
         debug_assert!(self.owner.is_none());
         let mut graph = self.evaluator.propagate();
         while let Some(unit) = graph.next_due(document) {
@@ -365,7 +379,7 @@ impl<'a, 's> Context<'a, 's> {
             }
             graph.record_checks(unit, id);
         }
-        graph.checks.found(document.index)
+        graph.checks.found(document.index).filter(|it| is_wanted(it)).cloned().collect()
     }
 
     /// The documents that were opened or edited, or whose checks are due again, since the call that

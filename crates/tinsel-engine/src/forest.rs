@@ -128,8 +128,8 @@ pub(crate) struct NodeData {
     pub(crate) start: AtomicU64,
     /// The [`Forest::serial`] at which a parsed node was made.
     pub(crate) generation: u32,
-    /// The [`Forest::serial`] of the last edit that [disturbed](Node::is_disturbed) it.
-    pub(crate) disturbed: u32,
+    /// See [`Node::marks`].
+    pub(crate) marks: u32,
     pub(crate) document: NodeIndex,
     /// The node or run whose entry number `position` this is.
     pub(crate) container: NodeIndex,
@@ -162,7 +162,7 @@ impl NodeData {
             entries: Box::default(),
             start: AtomicU64::new(0),
             generation: 0,
-            disturbed: 0,
+            marks: 0,
             document,
             container: document,
             position: 0,
@@ -287,8 +287,9 @@ impl Forest {
         self.nodes.len() - self.free.len()
     }
 
-    pub(crate) fn disturb(&mut self, index: NodeIndex) {
-        self.data_mut(index).disturbed = self.serial;
+    /// Lets new nodes lie side by side again, after many were freed.
+    pub(crate) fn tidy(&mut self) {
+        self.free.sort_unstable_by_key(|index| std::cmp::Reverse(index.0));
     }
 
     /// An edit frees nodes only after it has made all its new ones, so no id comes twice.

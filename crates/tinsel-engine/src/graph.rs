@@ -15,22 +15,26 @@ mod changes;
 mod check;
 mod checks;
 mod commit;
+mod edges;
 mod garbage;
 mod patch;
 mod propagate;
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
+use std::hash::BuildHasher;
 use std::num::NonZeroU32;
 use std::ops::{Index, IndexMut};
 use std::sync::Arc;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxBuildHasher, FxHashMap};
 use smallvec::SmallVec;
 use tinsel_value::Value;
 
 use self::checks::Checks;
 pub(crate) use self::commit::{Spacing, Trace};
+use self::edges::Edge;
+pub(crate) use self::edges::{Read, Share};
 use self::garbage::Collector;
 use self::patch::Patch;
 pub(crate) use self::propagate::Verification;
@@ -202,57 +206,21 @@ impl Vertex {
     }
 }
 
-/// How much of a value its reader depends on.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(crate) struct Share(u32);
-
-impl Share {
-    pub(crate) const WHOLE: Share = Share(0);
-    /// The reader passes the entries on: see [`Context::read_layer`](crate::Context::read_layer).
-    pub(crate) const LAYER: Share = Share(1);
-
-    /// The answer for this key, and for the few others with the same hash.
-    #[inline]
-    pub(crate) fn key(key: &Value) -> Share {
-        Share((key.digest() as u32).max(Self::LAYER.0 + 1))
-    }
-
-    #[inline]
-    fn is_key(self) -> bool {
-        self > Share::LAYER
-    }
-
-    /// Its bit in a Bloom filter.
-    #[inline]
-    fn bit(self) -> u64 {
-        1 << (self.0 % u64::BITS)
-    }
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) struct Read {
-    pub(crate) source: VertexId,
-    pub(crate) share: Share,
-}
-
-/// Lies in two lists: the reads of `reader`, and the readers of `read.source`.
-#[derive(Clone, Copy)]
-struct Edge {
-    read: Read,
-    reader: VertexId,
-    next_read: Option<EdgeId>,
-    previous_reader: Option<EdgeId>,
-    next_reader: Option<EdgeId>,
-}
-
 /// The graph's part of a node.
 #[derive(Clone, Copy, Default)]
 struct Site {
     /// The vertices without an argument.
     plain: Option<VertexId>,
     with_argument: Option<VertexId>,
+    /// A Bloom filter of the slots in `plain`, which spares a new one the walk through that list.
+    slots: u32,
     /// How many ancestors of this node have been seen from its subtree, at most.
     reach: u8,
+}
+
+#[inline]
+fn slot_bit(slot: Slot) -> u32 {
+    1 << (FxBuildHasher.hash_one(slot) % u64::from(u32::BITS))
 }
 
 #[derive(Default)]
@@ -296,22 +264,6 @@ impl IndexMut<VertexId> for Graph {
     #[inline]
     fn index_mut(&mut self, id: VertexId) -> &mut Vertex {
         &mut self.vertices[id.index()]
-    }
-}
-
-impl Index<EdgeId> for Arena<Edge> {
-    type Output = Edge;
-
-    #[inline]
-    fn index(&self, id: EdgeId) -> &Edge {
-        &self[id.0.get() as usize - 1]
-    }
-}
-
-impl IndexMut<EdgeId> for Arena<Edge> {
-    #[inline]
-    fn index_mut(&mut self, id: EdgeId) -> &mut Edge {
-        &mut self[id.0.get() as usize - 1]
     }
 }
 
@@ -366,7 +318,10 @@ impl Graph {
         argument: Option<&Value>,
     ) -> Option<VertexId> {
         match argument {
-            None => self.list(self.site(node).plain).find(|&id| self[id].slot == slot),
+            None => {
+                let Site { plain, slots, .. } = self.site(node);
+                self.list(plain.filter(|_| slots & slot_bit(slot) != 0)).find(|&id| self[id].slot == slot)
+            }
             Some(argument) => self.by_argument.get(&(node, slot, argument.clone())).copied(),
         }
     }
@@ -386,7 +341,9 @@ impl Graph {
         }
         let id = self.allocate(Vertex::new(role, node, slot));
         let Some(argument) = argument else {
-            self[id].next = self.site_mut(node).plain.replace(id);
+            let site = self.site_mut(node);
+            site.slots |= slot_bit(slot);
+            self[id].next = site.plain.replace(id);
             return id;
         };
         let next = self.site_mut(node).with_argument.replace(id);
@@ -398,6 +355,11 @@ impl Graph {
         self.by_argument.insert((node, slot, argument.clone()), id);
         self.enqueue_for_collection(id);
         id
+    }
+
+    /// Lets new vertices lie side by side again, after many were freed.
+    pub(crate) fn tidy(&mut self) {
+        self.free_vertices.sort_unstable_by_key(|&id| Reverse(id));
     }
 
     fn allocate(&mut self, mut vertex: Vertex) -> VertexId {
@@ -454,89 +416,5 @@ impl Graph {
     fn cycle_of(&self, member: VertexId) -> Option<VertexId> {
         let first = self.reads(member).next()?.source;
         (self[first].role == Role::Cycle).then_some(first)
-    }
-
-    #[inline]
-    fn reads(&self, id: VertexId) -> impl Iterator<Item = Read> {
-        let edges = std::iter::successors(self[id].reads, |&edge| self.edges[edge].next_read);
-        edges.map(|edge| self.edges[edge].read)
-    }
-
-    /// Calls `visit` for each edge of a list of readers. It must not change any edge.
-    #[inline]
-    fn each_in(&mut self, mut next: Option<EdgeId>, mut visit: impl FnMut(&mut Graph, Edge)) {
-        while let Some(edge) = next.map(|id| self.edges[id]) {
-            next = edge.next_reader;
-            visit(self, edge);
-        }
-    }
-
-    #[inline]
-    fn each_reader(&mut self, id: VertexId, mut visit: impl FnMut(&mut Graph, VertexId)) {
-        for first in [self[id].readers, self[id].key_readers] {
-            self.each_in(first, |graph, edge| visit(graph, edge.reader));
-        }
-    }
-
-    /// Replaces the edges into a vertex. A rule mostly reads what it read before, so those stay.
-    fn set_reads(&mut self, reader: VertexId, mut reads: &[Read]) {
-        let (mut last, mut next) = (None, self[reader].reads);
-        while let (Some(edge), [read, rest @ ..]) = (next, reads)
-            && self.edges[edge].read == *read
-        {
-            (last, next, reads) = (next, self.edges[edge].next_read, rest);
-        }
-        while let Some(edge) = next {
-            next = self.edges[edge].next_read;
-            self.remove_edge(edge);
-        }
-        for &read in reads.iter().rev() {
-            next = Some(self.add_edge(read, reader, next));
-        }
-        match last {
-            Some(last) => self.edges[last].next_read = next,
-            None => self[reader].reads = next,
-        }
-    }
-
-    fn first_reader(&mut self, read: Read) -> &mut Option<EdgeId> {
-        let source = &mut self[read.source];
-        if read.share.is_key() { &mut source.key_readers } else { &mut source.readers }
-    }
-
-    fn add_edge(&mut self, read: Read, reader: VertexId, next_read: Option<EdgeId>) -> EdgeId {
-        let next_reader = *self.first_reader(read);
-        let edge = Edge { read, reader, next_read, previous_reader: None, next_reader };
-        let id = match self.free_edges {
-            Some(id) => {
-                self.free_edges = std::mem::replace(&mut self.edges[id], edge).next_read;
-                id
-            }
-            None => {
-                self.edges.push(edge);
-                EdgeId(number(self.edges.len()))
-            }
-        };
-        *self.first_reader(read) = Some(id);
-        if let Some(next) = next_reader {
-            self.edges[next].previous_reader = Some(id);
-        }
-        if read.share.is_key() {
-            let earlier = if next_reader.is_some() { self[read.source].keys } else { 0 };
-            self[read.source].keys = earlier | read.share.bit();
-        }
-        id
-    }
-
-    fn remove_edge(&mut self, id: EdgeId) {
-        let Edge { read, previous_reader, next_reader, .. } = self.edges[id];
-        match previous_reader {
-            Some(previous) => self.edges[previous].next_reader = next_reader,
-            None => *self.first_reader(read) = next_reader,
-        }
-        if let Some(next) = next_reader {
-            self.edges[next].previous_reader = previous_reader;
-        }
-        self.edges[id].next_read = self.free_edges.replace(id);
     }
 }

@@ -79,6 +79,7 @@ impl<'f> Child<'f> {
 }
 
 impl PartialEq for Node<'_> {
+    #[inline]
     fn eq(&self, other: &Self) -> bool {
         self.index == other.index
     }
@@ -132,10 +133,11 @@ impl<'f> Node<'f> {
         self.data.depth == 0
     }
 
-    /// Whether the last edit changed its children, or moved it or them in any other way than by the
-    /// length of what it inserted and deleted.
-    pub fn is_disturbed(self) -> bool {
-        self.data.disturbed == self.forest.serial
+    /// The [`Semantics::marks`] of the nodes in its subtree, and perhaps of some that once were. When
+    /// it gains one, that counts as a change to the [entries](crate::Aspects::ENTRIES) of its container.
+    #[inline]
+    pub fn marks(self) -> u32 {
+        if self.is_built() { u32::MAX } else { self.data.marks }
     }
 
     #[inline]
@@ -150,6 +152,7 @@ impl<'f> Node<'f> {
 
     /// The nearest unit at or above this node. Units cut a tree into small pieces, for work that is
     /// too light to be worth a memo at each node. Roots and runs are units.
+    #[inline]
     pub fn unit(self) -> Node<'f> {
         let mut node = self;
         while !node.is_unit() {

@@ -160,23 +160,23 @@ impl<'a> Evaluator<'a> {
         tracing::trace!(?id, node = ?node.id(), ?slot, is_rerun, "running");
         let semantics = node.semantics();
         let depth = Depth::enter(semantics.component(slot).is_some(), is_rerun);
-        let commit = |outcome: &Outcome, trace: &Trace| {
-            let spacing = depth.now.spacing;
-            self.graph().commit(&self.state.forest, id, outcome.clone(), trace, spacing);
+        // An equal value is dropped for the one that is stored, or salsa's memo would be a second copy.
+        let commit = |outcome: Outcome, trace: &Trace| {
+            let mut graph = self.graph();
+            graph.commit(&self.state.forest, id, outcome, trace, depth.now.spacing);
+            Some(graph[id].outcome())
         };
         if depth.now.running > semantics.limits().depth {
             // Asked from a shallower place, it may well have a value.
             let outcome = semantics.past_limit(node, slot, semantics.limits().too_deep());
-            commit(&outcome, &Trace { is_volatile: true, ..Trace::default() });
-            (Some(outcome), false)
+            (commit(outcome, &Trace { is_volatile: true, ..Trace::default() }), false)
         } else if depth.is_iterated && depth.now.iterated > self.state.tuning.iteration_depth {
             solve::solve(self, id);
             (Some(self.graph()[id].outcome()), false)
         } else {
             let mut context = Context::new(self, Some(node), None);
             let (outcome, trace) = context.compute(slot, argument.as_ref());
-            commit(&outcome, trace);
-            (Some(outcome), trace.reads_host)
+            (commit(outcome, trace), trace.reads_host)
         }
     }
 }

@@ -39,6 +39,11 @@ pub trait Semantics: Any + Send + Sync {
     /// descendants that are in no unit below it.
     fn is_unit(&self, node: Node<'_>, weight: u32) -> bool;
 
+    /// Bits of the language's choosing, by which a walk can pass over subtrees that lack some kinds.
+    fn marks(&self, _kind: Kind) -> u32 {
+        0
+    }
+
     /// Computes an occurrence. It may look at the kinds of nodes, and at all else only through
     /// `context`. It must cope with a slot that made sense only under the node's former parent.
     fn compute<'a>(

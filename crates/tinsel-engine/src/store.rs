@@ -5,6 +5,7 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use parking_lot::{Mutex, RwLockReadGuard};
 use rowan::{GreenNodeData, TextSize};
+use rustc_hash::FxHashSet;
 use salsa::plumbing::current_revision;
 use salsa::{Database, Durability, Revision};
 use tinsel_value::Value;
@@ -16,6 +17,9 @@ use crate::graph::Graph;
 use crate::query::{self, Evaluator};
 use crate::sync::{Synced, sync};
 use crate::{Aspects, Context, Edits, Forest, Kind, Node, NodeId, Outcome, Semantics, Slot};
+
+/// After an edit that frees more than this, the next large one would be slow to fill scattered places.
+const MANY_NODES: usize = 1 << 10;
 
 /// Thresholds that trade one cost for another. No result depends on them.
 #[derive(Clone, Copy, Debug)]
@@ -85,10 +89,11 @@ impl Contents {
         for &index in &synced.removed {
             forest.remove(index, &mut |forest, index| graph.node_removed(forest, index));
         }
+        if synced.removed.len() > MANY_NODES {
+            forest.tidy();
+            graph.tidy();
+        }
         for (&index, &aspects) in &synced.changes {
-            if aspects.meets(Aspects::CHILDREN) {
-                forest.disturb(index);
-            }
             graph.node_changed(forest.node(index), aspects);
         }
         synced.moved.iter().for_each(|&index| graph.node_moved(forest.node(index)));
@@ -225,13 +230,27 @@ impl Store {
         })
     }
 
-    /// Takes in the tree that `edits` led to. Does nothing if the document is closed.
-    pub fn update(&self, db: &mut dyn Database, document: NodeId, root: Root<'_>, edits: &Edits) {
+    /// Takes in the tree that `edits` led to, unless the document is closed.
+    ///
+    /// Gives the nodes that this *disturbs*: those that are gone, have other children, or have moved
+    /// in another way than by the lengths of the edits.
+    pub fn update(
+        &self,
+        db: &mut dyn Database,
+        document: NodeId,
+        root: Root<'_>,
+        edits: &Edits,
+    ) -> FxHashSet<NodeId> {
         self.write(db, |contents| {
-            if contents.forest.get(document).is_some() {
-                let synced = sync(&mut contents.forest, document.index, root, edits);
-                contents.commit(document.index, synced);
+            if contents.forest.get(document).is_none() {
+                return FxHashSet::default();
             }
+            let synced = sync(&mut contents.forest, document.index, root, edits);
+            let changed = synced.changes.iter().filter(|it| it.1.meets(Aspects::CHILDREN));
+            let disturbed = changed.map(|it| it.0).chain(&synced.shifted).chain(&synced.removed);
+            let disturbed = disturbed.map(|&index| contents.forest.node(index).id()).collect();
+            contents.commit(document.index, synced);
+            disturbed
         })
     }
 

@@ -26,6 +26,8 @@ pub(crate) struct Synced {
     pub(crate) created: Vec<NodeIndex>,
     /// The nodes and runs that have another parent, or another label.
     pub(crate) moved: Vec<NodeIndex>,
+    /// Those that, or whose children, have another range than the edits' lengths account for.
+    pub(crate) shifted: Vec<NodeIndex>,
     /// Unlinked but not yet freed, each before its children.
     pub(crate) removed: Vec<NodeIndex>,
     /// Whether two nodes that live on may have changed places in document order.
@@ -393,7 +395,7 @@ impl<'g> Syncer<'_, 'g> {
     ) -> Entry {
         let expected = self.edits.forward(old_start);
         if expected != start {
-            self.forest.disturb(parent);
+            self.result.shifted.push(parent);
         }
         match (entry, part) {
             (&Entry::Node(.., node), Part::Node(.., green)) => {
@@ -410,8 +412,8 @@ impl<'g> Syncer<'_, 'g> {
                 if !is_anchored
                     && !self.edits.only_shifts(old_range, TextRange::at(start, green.text_len()))
                 {
-                    self.forest.disturb(node);
-                    self.forest.disturb(parent);
+                    self.result.shifted.push(node);
+                    self.result.shifted.push(parent);
                 }
                 if expected != start || green.text_len() == 0.into() {
                     self.shifted_starts

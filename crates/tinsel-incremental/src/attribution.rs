@@ -16,6 +16,8 @@ use tinsel_rules::{Failure, FaultKind, Limits, NodeRef, Program, Source, Value};
 use tinsel_syntax::{Parser, RunContext};
 use typed_index_collections::TiVec;
 
+use crate::collection::contribution_marks;
+use crate::copies::Copies;
 use crate::directory::Directory;
 use crate::documents::Parses;
 use crate::layers::layers;
@@ -79,6 +81,9 @@ pub(crate) struct Attribution {
     pub(crate) parses: Arc<Parses>,
     /// The productions that some collection is `within`.
     scopes: Vec<ProductionId>,
+    pub(crate) copies: Copies,
+    /// The [`contribution_marks`] of each production.
+    contributes: TiVec<ProductionId, u32>,
     pub(crate) layers: TiVec<RuleId, Vec<Source>>,
     /// Whether any production forwards.
     pub(crate) forwards: bool,
@@ -132,6 +137,8 @@ impl Attribution {
                 forced_from_above[symbol] = true;
             }
         }
+        let contributes = grammar.productions.keys().map(|it| contribution_marks(program, it)).collect();
+        let copies = Copies::new(program);
         let layers = grammar.rules.iter().map(|rule| layers(grammar, rule)).collect();
         Attribution {
             compiled,
@@ -139,6 +146,8 @@ impl Attribution {
             directory,
             parses,
             scopes,
+            copies,
+            contributes,
             layers,
             forwards,
             forced_from_above,
@@ -256,6 +265,10 @@ impl Semantics for Attribution {
             _ => None,
         };
         component.map(|component| Component(component.into()))
+    }
+
+    fn marks(&self, kind: Kind) -> u32 {
+        self.contributes[ProductionId(kind.0 as u16)]
     }
 
     fn join(&self, slot: Slot, below: Value, above: Value) -> Value {

@@ -5,13 +5,26 @@
 //! reach it, and an edit inside costs the units on the way up.
 
 use tinsel_engine::{Aspects, Child, Node};
-use tinsel_grammar::{AttributeId, RuleId};
+use tinsel_grammar::{AttributeId, ProductionId, RuleId};
 use tinsel_rules::meaning::{self, Collector, Contribution, Scope, Tree};
-use tinsel_rules::{Eval, Value};
+use tinsel_rules::{Eval, Program, Value};
 
 use crate::attribution::{Attribution, production_id};
 use crate::reader::Reader;
 use crate::task::{Index, Task};
+
+/// Collections share a bit if there are many, which at worst sums a subtree for nothing.
+fn mark(collection: AttributeId) -> u32 {
+    1 << (u32::from(collection.0) % u32::BITS)
+}
+
+/// The collections that a node, or a tree that it builds, may contribute to.
+pub(crate) fn contribution_marks(program: &Program, production: ProductionId) -> u32 {
+    let builds = !program.trees(production).is_empty();
+    let all = program.grammar().attributes.keys();
+    let reached = all.filter(|&it| builds || !program.contributions(production, it).is_empty());
+    reached.fold(0, |marks, collection| marks | mark(collection))
+}
 
 impl Attribution {
     /// What adds up the values under one key of a sum.
@@ -118,7 +131,9 @@ impl<'a> Reader<'_, 'a, '_> {
         let (mut all, mut stack) = (Ok(Value::EmptyMap), vec![unit]);
         self.context.look_at_unit(Aspects::NONE);
         while let Some(node) = stack.pop().filter(|_| all.is_ok() || self.context.is_tentative()) {
-            if node != unit && node.is_unit() {
+            if node != unit && node.marks() & mark(collection) == 0 {
+                continue;
+            } else if node != unit && node.is_unit() {
                 let is_scope = language.is_scope(node, collection);
                 let task = if is_scope { Task::Outward } else { Task::Contributions };
                 let below = self.task_layer(node, task(collection, index));

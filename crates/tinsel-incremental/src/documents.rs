@@ -5,7 +5,7 @@ use std::sync::{Arc, Weak};
 
 use parking_lot::{Mutex, RwLock};
 use rowan::TextRange;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use salsa::Database;
 use tinsel_engine::{Edits, NodeId, Replacement, Root, Store, Tuning};
 use tinsel_rules::resolve_path;
@@ -99,22 +99,22 @@ impl Documents {
         self.store.is_of(db)
     }
 
-    /// Makes replacements that are in order and fit the text. Gives how many bytes were parsed again,
-    /// or `None` if the document is closed.
+    /// Makes replacements that are in order and fit the text. Gives how many bytes were parsed again
+    /// and the nodes that were [disturbed](Store::update), or `None` if the document is closed.
     pub fn edit(
         &self,
         db: &mut dyn Database,
         document: NodeId,
         replacements: &[Replacement<'_>],
-    ) -> Option<usize> {
+    ) -> Option<(usize, FxHashSet<NodeId>)> {
         // Readers must be gone before the text changes under them.
         db.trigger_cancellation();
         let mut parses = self.shared.parses.write();
         let (parse, parser) = parses.get_mut(&document)?;
         let groups = replacements.chunks(replacements.len().div_ceil(MOST_REPARSES).max(1));
         let bytes = groups.rev().map(|group| reparse(parser, parse, group)).sum();
-        self.store.update(db, document, root(parser, parse), &Edits::new(replacements));
-        Some(bytes)
+        let edits = Edits::new(replacements);
+        Some((bytes, self.store.update(db, document, root(parser, parse), &edits)))
     }
 
     pub fn close(&self, db: &mut dyn Database, document: NodeId) {

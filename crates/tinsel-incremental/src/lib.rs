@@ -8,6 +8,7 @@
 mod attribution;
 mod built;
 mod collection;
+mod copies;
 mod directory;
 mod documents;
 mod evaluator;
@@ -25,5 +26,6 @@ pub use attribution::{Compiled, Externs, RuleRun};
 pub use documents::Documents;
 pub use explain::{Explanation, Read, Subject};
 pub use looks::Looks;
+pub use problems::UnitProblems;
 pub use tinsel_engine::{NodeId, Replacement, Tuning};
 pub use view::View;

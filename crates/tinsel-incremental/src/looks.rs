@@ -2,16 +2,20 @@
 
 use std::ops::Range;
 
+use smallvec::SmallVec;
 use tinsel_engine::{Node, NodeId};
 use tinsel_rules::NodeRef;
 
 use crate::View;
 
+/// A node is compared with this many before it, so that most are noted once.
+const RECENT_NODES: usize = 8;
+
 /// What was looked at in one document.
 pub struct Looks {
     document: NodeId,
     /// Those whose range or children were asked for.
-    pub nodes: Vec<NodeId>,
+    pub nodes: SmallVec<[NodeId; 3]>,
     pub text: Vec<Range<usize>>,
     /// False if something else was looked at too, such as another document.
     pub is_complete: bool,
@@ -19,7 +23,7 @@ pub struct Looks {
 
 impl Looks {
     pub fn new(document: NodeId) -> Looks {
-        Looks { document, nodes: Vec::new(), text: Vec::new(), is_complete: true }
+        Looks { document, nodes: SmallVec::new(), text: Vec::new(), is_complete: true }
     }
 }
 
@@ -30,7 +34,7 @@ impl View<'_> {
         // A built node never changes, but has the range of a parsed one.
         let (mut looks, node) = (looks.borrow_mut(), node.source());
         looks.is_complete &= node.document().id() == looks.document;
-        if looks.nodes.last() != Some(&node.id()) {
+        if !looks.nodes.iter().rev().take(RECENT_NODES).any(|it| *it == node.id()) {
             looks.nodes.push(node.id());
         }
     }
@@ -41,12 +45,5 @@ impl View<'_> {
         let mut looks = looks.borrow_mut();
         looks.is_complete &= range.is_some() && self.document_node(root) == looks.document;
         looks.text.extend(range);
-    }
-
-    /// Lends a test for whether a node lives, and the last edit has left it
-    /// [undisturbed](Node::is_disturbed).
-    pub fn with_undisturbed(&self, work: impl FnOnce(&dyn Fn(NodeId) -> bool)) {
-        let reading = self.documents.store.read(self.db);
-        work(&|node| reading.forest().get(node).is_some_and(|node| !node.is_disturbed()));
     }
 }

@@ -3,9 +3,7 @@
 //! [`Task::Checks`] runs the conditions and forced rules of one unit. The engine keeps what the units
 //! of a document have found, and asks again only those that an edit has reached.
 
-use std::sync::Arc;
-
-use tinsel_engine::{Aspects, Key, Node, Trouble};
+use tinsel_engine::{Aspects, Key, Node, Outcome, Trouble};
 use tinsel_grammar::{RuleId, Target};
 use tinsel_rules::meaning::CycleTracer;
 use tinsel_rules::{Problem, Value};
@@ -17,9 +15,16 @@ use crate::task::Task;
 /// An opaque element of the list that [`Task::Checks`] gives.
 #[derive(PartialEq)]
 enum Finding {
-    Problem(Arc<Problem>),
+    Problem(Problem),
     /// Leads to a cycle. Many may lead to one, so it is followed only when all are known.
     Waits(Key),
+}
+
+/// What the checks of one unit have found.
+pub struct UnitProblems {
+    pub problems: Vec<Problem>,
+    /// If they are all reports: a value that keeps its address for as long as they stay the same.
+    pub source: Option<Value>,
 }
 
 impl<'a> Reader<'_, 'a, '_> {
@@ -40,7 +45,7 @@ impl<'a> Reader<'_, 'a, '_> {
             _ = self.push_counted_children(node, true, &mut stack);
             self.stuck = None;
             if let Some(Trouble::Fault(fault)) = self.fault.take().as_deref() {
-                findings.push(Finding::Problem(Problem::Fault(fault.clone()).into()));
+                findings.push(Finding::Problem(Problem::Fault(fault.clone())));
             }
         }
         Value::list(findings.into_iter().map(Value::opaque))
@@ -84,7 +89,7 @@ impl<'a> Reader<'_, 'a, '_> {
     fn check_rule(&mut self, node: Node<'a>, rule: RuleId, findings: &mut Vec<Finding>) {
         let is_stuck = self.run(node, rule, None, None).is_err();
         findings
-            .extend(self.reports.drain(..).map(|it| Finding::Problem(Problem::Report(it).into())));
+            .extend(self.reports.drain(..).map(|it| Finding::Problem(Problem::Report(it))));
         let (fault, stuck) = (self.fault.take(), self.stuck.take());
         let trouble = if is_stuck { stuck } else { fault };
         findings.extend(trouble.map(|trouble| finding(&trouble, node, rule)));
@@ -115,19 +120,33 @@ impl<'a> Reader<'_, 'a, '_> {
         false
     }
 
-    pub(crate) fn problems(&mut self, document: Node<'a>) -> Vec<Arc<Problem>> {
-        let (mut problems, mut cycles) = (Vec::new(), CycleTracer::default());
-        for outcome in self.context.findings(document, Task::Checks.slot()) {
-            if let Some(Trouble::Fault(fault)) = outcome.trouble.as_deref() {
-                problems.push(Problem::Fault(fault.clone()).into());
+    pub(crate) fn problems(&mut self, document: Node<'a>) -> Vec<Problem> {
+        self.unit_problems(document, |_| false).into_iter().flat_map(|it| it.problems).collect()
+    }
+
+    /// Leaves out the units whose [`UnitProblems::source`] has an address that is known.
+    pub(crate) fn unit_problems(
+        &mut self,
+        document: Node<'a>,
+        mut is_known: impl FnMut(u64) -> bool,
+    ) -> Vec<UnitProblems> {
+        let (mut all, mut cycles) = (Vec::new(), CycleTracer::default());
+        let is_wanted = |it: &Outcome| it.trouble.is_some() || !is_known(it.value.address());
+        for Outcome { value, trouble } in self.context.findings(document, Task::Checks.slot(), is_wanted) {
+            let (mut problems, mut are_reports) = (Vec::new(), trouble.is_none());
+            if let Some(Trouble::Fault(fault)) = trouble.as_deref() {
+                problems.push(Problem::Fault(fault.clone()));
             }
-            let findings = outcome.value.elements().filter_map(Value::as_opaque::<Finding>);
-            problems.extend(findings.filter_map(|finding| match finding {
-                Finding::Problem(problem) => Some(problem.clone()),
-                Finding::Waits(key) => self.cycle_from(key.clone(), &mut cycles).map(Arc::new),
-            }));
+            for finding in value.elements().filter_map(Value::as_opaque::<Finding>) {
+                are_reports &= matches!(finding, Finding::Problem(Problem::Report(_)));
+                problems.extend(match finding {
+                    Finding::Problem(problem) => Some(problem.clone()),
+                    Finding::Waits(key) => self.cycle_from(key.clone(), &mut cycles),
+                });
+            }
+            all.push(UnitProblems { source: are_reports.then_some(value), problems });
         }
-        problems
+        all
     }
 
     /// Follows what occurrences wait on, to a cycle that has not been found yet.
@@ -153,8 +172,8 @@ impl<'a> Reader<'_, 'a, '_> {
 
 fn finding(trouble: &Trouble, node: Node<'_>, rule: RuleId) -> Finding {
     match trouble {
-        Trouble::Fault(fault) => Finding::Problem(Problem::Fault(fault.clone()).into()),
+        Trouble::Fault(fault) => Finding::Problem(Problem::Fault(fault.clone())),
         Trouble::Waits(key) => Finding::Waits(key.clone()),
-        Trouble::Diverged => Finding::Problem(Problem::Diverges(node.id().into(), rule).into()),
+        Trouble::Diverged => Finding::Problem(Problem::Diverges(node.id().into(), rule)),
     }
 }

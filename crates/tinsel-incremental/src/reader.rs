@@ -204,7 +204,13 @@ impl<'r, 'a, 's> Reader<'r, 'a, 's> {
 
     /// The task that computes an occurrence, or else its constant value.
     #[inline]
-    fn resolve(&mut self, occurrence: Occurrence<Node<'a>>) -> Result<(Node<'a>, Task), Value> {
+    fn resolve(&mut self, mut occurrence: Occurrence<Node<'a>>) -> Result<(Node<'a>, Task), Value> {
+        let copies = &self.language.copies;
+        if let Occurrence::Attribute(node, attribute) = &mut occurrence
+            && copies.is_copied(*attribute)
+        {
+            *node = self.context.climb(*node, |parent, node| copies.passes(parent, node, *attribute));
+        }
         Ok(match meaning::resolve(self, occurrence) {
             Resolved::Constant(value) => return Err(value),
             Resolved::Rule(node, rule) => (node, Task::Rule(rule)),

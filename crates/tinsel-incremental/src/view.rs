@@ -2,7 +2,6 @@
 
 use std::cell::RefCell;
 use std::cmp::Ordering;
-use std::sync::Arc;
 
 use rowan::{TextRange, TextSize};
 use salsa::Database;
@@ -15,7 +14,7 @@ use crate::attribution::{Attribution, production_id, token_range};
 use crate::explain::{Explanation, Subject};
 use crate::reader::{Reader, pack};
 use crate::task::Task;
-use crate::{Documents, Looks};
+use crate::{Documents, Looks, UnitProblems};
 
 /// The documents as they are in a database's current revision. The methods of [`Attributed`] take
 /// nodes that are alive: see [`View::is_alive`].
@@ -112,15 +111,9 @@ impl View<'_> {
         first.filter(|document| document.path() == path).map(Node::id)
     }
 
-    /// [`Attributed::problems`]. One that no edit has reached has the same address as before.
-    pub fn shared_problems(&self, root: NodeRef) -> Vec<Arc<Problem>> {
-        let problems = if self.is_observed() {
-            let problems = self.observe(root.into(), Task::Problems, None);
-            problems.and_then(|problems| problems.as_opaque().cloned())
-        } else {
-            self.with_reader(root, |reader, root| reader.problems(root.document()))
-        };
-        problems.unwrap_or_default()
+    /// [`Attributed::problems`] by unit, for a caller that is no query and keeps what it has seen.
+    pub fn unit_problems(&self, root: NodeRef, is_known: impl FnMut(u64) -> bool) -> Vec<UnitProblems> {
+        self.with_reader(root, |reader, root| reader.unit_problems(root.document(), is_known)).unwrap_or_default()
     }
 
     pub fn is_alive(&self, node: NodeRef) -> bool {
@@ -239,6 +232,12 @@ impl Attributed for View<'_> {
     }
 
     fn problems(&self, root: NodeRef) -> Vec<Problem> {
-        self.shared_problems(root).into_iter().map(Arc::unwrap_or_clone).collect()
+        let problems = if self.is_observed() {
+            let problems = self.observe(root.into(), Task::Problems, None);
+            problems.and_then(|problems| problems.as_opaque().cloned())
+        } else {
+            self.with_reader(root, |reader, root| reader.problems(root.document()))
+        };
+        problems.unwrap_or_default()
     }
 }

@@ -114,16 +114,17 @@ impl Documents {
             )),
             _ => None,
         };
-        let bytes = self.inner.edit(db, node, &edits.replacements);
+        let (reparsed_bytes, disturbed) =
+            self.inner.edit(db, node, &edits.replacements).ok_or(Error::ClosedDocument)?;
         match followed {
             Some((Replacement { deleted, inserted }, lines, last_line)) => {
                 let added_bytes = inserted.len() as isize - usize::from(deleted.len()) as isize;
                 let added_lines = line_at(end) as isize - last_line as isize;
                 let shift = Shift { deleted: deleted.into(), lines, added_bytes, added_lines };
-                wordings.lock().follow(self.view(db), &shift);
+                wordings.lock().follow(&shift, &disturbed);
             }
             None => *wordings.lock() = Wordings::default(),
         }
-        Ok(Edited { reparsed_bytes: bytes.ok_or(Error::ClosedDocument)? })
+        Ok(Edited { reparsed_bytes })
     }
 }

@@ -7,25 +7,26 @@
 
 use std::cell::RefCell;
 use std::ops::Range;
-use std::sync::Arc;
 
-use rustc_hash::FxHashMap;
-use tinsel_incremental::Looks;
-use tinsel_rules::Problem;
+use rustc_hash::{FxHashMap, FxHashSet};
+use tinsel_incremental::{Looks, NodeId, UnitProblems};
+use tinsel_rules::Value;
 
 use crate::backend::{Backend, Tree};
 use crate::{Diagnostic, Document, Location, View};
 
-/// Those of one document, by the address of the report.
+/// Those of one document, by the address of their source.
 #[derive(Default)]
-pub(crate) struct Wordings(FxHashMap<usize, Wording>);
+pub(crate) struct Wordings(FxHashMap<u64, Wording>);
 
+/// Of the reports of one unit.
 struct Wording {
     /// Keeps the address from being used again.
-    report: Arc<Problem>,
-    /// `None` if it is not shown.
-    diagnostic: Option<Diagnostic>,
+    _source: Value,
+    diagnostics: Vec<Diagnostic>,
     looks: Looks,
+    /// Whether the unit still has these reports, as far as is known.
+    is_current: bool,
 }
 
 /// One replacement in a text.
@@ -66,13 +67,11 @@ fn locations(diagnostic: &mut Diagnostic) -> impl Iterator<Item = &mut Location>
 
 impl Wordings {
     /// Follows the edit that has just been made.
-    pub(crate) fn follow(&mut self, view: View<'_>, shift: &Shift) {
-        view.inner().with_undisturbed(|is_undisturbed| {
-            self.0.retain(|_, Wording { diagnostic, looks, .. }| {
-                diagnostic.iter_mut().flat_map(locations).all(|it| shift.location(it))
-                    && looks.text.iter_mut().all(|range| shift.range(range))
-                    && looks.nodes.iter().all(|&node| is_undisturbed(node))
-            });
+    pub(crate) fn follow(&mut self, shift: &Shift, disturbed: &FxHashSet<NodeId>) {
+        self.0.retain(|_, Wording { diagnostics, looks, .. }| {
+            looks.nodes.iter().all(|node| !disturbed.contains(node))
+                && diagnostics.iter_mut().flat_map(locations).all(|it| shift.location(it))
+                && looks.text.iter_mut().all(|range| shift.range(range))
         });
     }
 }
@@ -80,44 +79,31 @@ impl Wordings {
 impl View<'_> {
     /// What [`Document::word`] gives for all the problems of a document.
     pub(crate) fn worded(self, document: Document<'_>) -> Vec<Diagnostic> {
-        let problems = self.inner().shared_problems(document.root);
         let record = self.documents.record(document.id()).expect("a view's documents stay open");
         let Wordings(kept) = &mut *record.wordings.lock();
-        let (mut addresses, mut others, mut all) = (Vec::new(), Vec::new(), Vec::new());
-        for problem in problems {
-            let address = Arc::as_ptr(&problem).addr();
-            if !matches!(*problem, Problem::Report(_)) {
-                others.push(Problem::clone(&problem));
-            } else if kept.contains_key(&address) {
-                addresses.push(address);
+        kept.values_mut().for_each(|wording| wording.is_current = false);
+        let is_kept = |address| kept.get_mut(&address).map(|it| it.is_current = true).is_some();
+        let (mut others, mut unkept) = (Vec::new(), Vec::new());
+        for UnitProblems { problems, source } in self.inner().unit_problems(document.root, is_kept) {
+            let Some(source) = source else {
+                others.extend(problems);
+                continue;
+            };
+            let looks = RefCell::new(Looks::new(record.node));
+            let tree = Tree { backend: Backend::Live(self.noting(&looks)), ..document.tree };
+            let (mut diagnostics, looks) = (Document { tree, ..document }.word(problems), looks.into_inner());
+            let is_here = |location: &mut Location| location.file == record.path;
+            if looks.is_complete && diagnostics.iter_mut().flat_map(locations).all(is_here) {
+                kept.insert(source.address(), Wording { _source: source, diagnostics, looks, is_current: true });
             } else {
-                let mut wording = self.word(document, Looks::new(record.node), problem);
-                let is_here = |location: &mut Location| location.file == record.path;
-                if wording.diagnostic.iter_mut().flat_map(locations).all(is_here)
-                    && wording.looks.is_complete
-                {
-                    kept.insert(address, wording);
-                    addresses.push(address);
-                } else {
-                    all.extend(wording.diagnostic);
-                }
+                unkept.extend(diagnostics);
             }
         }
+        kept.retain(|_, wording| wording.is_current);
         // In this order the sorting that follows has little to do.
-        let mut shown =
-            Vec::from_iter(addresses.iter().filter_map(|it| kept[it].diagnostic.as_ref()));
+        let mut shown = Vec::from_iter(kept.values().flat_map(|wording| &wording.diagnostics));
         shown.sort_by_cached_key(|diagnostic| diagnostic.location.range.start);
-        all.extend(shown.into_iter().cloned());
-        kept.retain(|_, wording| Arc::strong_count(&wording.report) > 1);
-        all.extend(document.word(others));
-        all
-    }
-
-    fn word(self, document: Document<'_>, looks: Looks, report: Arc<Problem>) -> Wording {
-        let looks = RefCell::new(looks);
-        let tree = Tree { backend: Backend::Live(self.noting(&looks)), ..document.tree };
-        let diagnostic = Document { tree, ..document }.word(vec![Problem::clone(&report)]).pop();
-        Wording { report, diagnostic, looks: looks.into_inner() }
+        shown.into_iter().cloned().chain(unkept).chain(document.word(others)).collect()
     }
 }
 

@@ -74,8 +74,8 @@ impl Checks {
         self.log.range(std::mem::replace(clock, self.clock) + 1..).map(|(_, id)| *id).collect()
     }
 
-    pub(crate) fn found(&self, document: NodeIndex) -> Vec<Outcome> {
-        self.documents[&document].found.values().cloned().collect()
+    pub(crate) fn found(&self, document: NodeIndex) -> impl Iterator<Item = &Outcome> {
+        self.documents[&document].found.values()
     }
 }
 

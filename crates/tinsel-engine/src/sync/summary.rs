@@ -57,11 +57,14 @@ impl Syncer<'_, '_> {
     fn summarize(&mut self, index: NodeIndex) {
         let node = self.forest.node(index);
         let (mut damaged, mut holds_units, mut weight) = (node.data.skips_text, false, 1);
+        let own = if node.is_run() { 0 } else { self.semantics.marks(node.kind()) };
+        let mut marks = node.marks() | own;
         for child in node.entries() {
             match child {
                 Child::Node(below) | Child::Run(below) => {
                     damaged |= below.is_damaged();
                     holds_units |= below.is_unit() || below.holds_units();
+                    marks |= below.marks();
                     weight += u32::from(below.data.weight);
                 }
                 Child::Missing(_) => damaged = true,
@@ -78,11 +81,17 @@ impl Syncer<'_, '_> {
             if is_unit && is_large {
                 data.depth = 0;
             }
-        } else if damaged != node.is_damaged() {
-            self.change(index, Aspects::DAMAGE);
+        } else {
+            let (has_new_marks, container) = (marks != node.marks(), node.data.container);
+            if damaged != node.is_damaged() {
+                self.change(index, Aspects::DAMAGE);
+            }
+            if has_new_marks && !self.is_new(container) {
+                self.change(container, Aspects::ENTRIES);
+            }
         }
         let data = self.forest.data_mut(index);
-        (data.damaged, data.holds_units) = (damaged, holds_units);
+        (data.damaged, data.holds_units, data.marks) = (damaged, holds_units, marks);
     }
 
     /// After each place where nodes came or went, marks the first node with each label.

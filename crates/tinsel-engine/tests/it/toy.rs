@@ -298,7 +298,7 @@ impl Open {
     pub(crate) fn findings(&self) -> String {
         let reading = self.store.read(&self.db);
         let document = reading.forest().get(self.document).unwrap();
-        let found = reading.evaluate(|context| context.findings(document, CHECKS));
+        let found = reading.evaluate(|context| context.findings(document, CHECKS, |_| true));
         let names = found.iter().flat_map(|it| it.value.elements());
         let mut names = Vec::from_iter(names.map(|name| name.as_text().unwrap().to_string()));
         names.sort();

@@ -4,7 +4,7 @@ use std::ops::{BitOr, BitOrAssign};
 
 use crate::Label;
 
-/// A set of aspects of one node or run.
+/// A set of aspects of one node or segment.
 ///
 /// | bits | meaning |
 /// | --- | --- |
@@ -29,7 +29,7 @@ impl Aspects {
     pub(crate) const PREVIOUS: Aspects = Aspects(Self::NODES.0 << 3);
     /// Which node is the root above it.
     pub(crate) const ROOT: Aspects = Aspects(Self::NODES.0 << 4);
-    /// Which nodes and runs it holds directly. What comes or goes inside a run does not count.
+    /// Which nodes and segments it holds directly. What comes or goes inside a segment does not count.
     pub const ENTRIES: Aspects = Aspects(Self::NODES.0 << 5);
     /// Not an aspect but a mark: the others apply to every node of the unit that this one heads.
     pub(crate) const WHOLE_UNIT: Aspects = Aspects(Self::NODES.0 << 6);

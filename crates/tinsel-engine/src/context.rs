@@ -225,7 +225,7 @@ impl<'a, 's> Context<'a, 's> {
         }
     }
 
-    /// Depends on some aspects of a node, a run or a document.
+    /// Depends on some aspects of a node, a segment or a document.
     #[inline]
     pub fn look(&mut self, node: Node<'a>, aspects: Aspects) {
         match self.owner {
@@ -257,7 +257,7 @@ impl<'a, 's> Context<'a, 's> {
     }
 
     /// Depends on a range of the text around a node: on every edit that changes or touches it, and on
-    /// the others in the smallest node or run that covers it.
+    /// the others in the smallest node or segment that covers it.
     pub fn look_at_text(&mut self, node: Node<'a>, range: TextRange) {
         let covers = |above: &Node<'_>| {
             above.start() < range.start() && range.end() < above.start() + above.len()
@@ -306,7 +306,7 @@ impl<'a, 's> Context<'a, 's> {
         let beyond = |below: u8| if steps == u8::MAX { steps } else { steps.saturating_sub(below) };
         let reach = if from == owner || Some(from) == self.previous {
             steps
-        } else if from.parent() == Some(owner) && !from.is_run() {
+        } else if from.parent() == Some(owner) && !from.is_segment() {
             self.trace.looked |= Aspects::label(from.label());
             beyond(1)
         } else if owner.is_unit()

@@ -73,13 +73,13 @@ pub(crate) enum Role {
     /// Outlives its only child, the root.
     Document,
     Node,
-    Run,
+    Segment,
 }
 
 #[derive(Clone)]
 pub(crate) enum Entry {
     Node(Label, TextSize, NodeIndex),
-    Run(TextSize, NodeIndex),
+    Segment(TextSize, NodeIndex),
     Token(Label, TextSize, GreenToken),
     Missing(Label, TextSize),
 }
@@ -87,7 +87,7 @@ pub(crate) enum Entry {
 impl Entry {
     pub(crate) fn offset(&self) -> TextSize {
         let (Entry::Node(_, offset, _)
-        | Entry::Run(offset, _)
+        | Entry::Segment(offset, _)
         | Entry::Token(_, offset, _)
         | Entry::Missing(_, offset)) = self;
         *offset
@@ -95,7 +95,7 @@ impl Entry {
 
     pub(crate) fn at(mut self, new: TextSize) -> Entry {
         let (Entry::Node(_, offset, _)
-        | Entry::Run(offset, _)
+        | Entry::Segment(offset, _)
         | Entry::Token(_, offset, _)
         | Entry::Missing(_, offset)) = &mut self;
         *offset = new;
@@ -108,14 +108,14 @@ impl Entry {
             (Entry::Token(a, _, old), Entry::Token(b, _, new)) => a == b && old == new,
             (Entry::Missing(a, _), Entry::Missing(b, _)) => a == b,
             (Entry::Node(a, _, old), Entry::Node(b, _, new)) => (a, old) == (b, new),
-            (Entry::Run(_, old), Entry::Run(_, new)) => old == new,
+            (Entry::Segment(_, old), Entry::Segment(_, new)) => old == new,
             _ => false,
         }
     }
 
     pub(crate) fn node(&self) -> Option<NodeIndex> {
         match *self {
-            Entry::Node(.., index) | Entry::Run(_, index) => Some(index),
+            Entry::Node(.., index) | Entry::Segment(_, index) => Some(index),
             Entry::Token(..) | Entry::Missing(..) => None,
         }
     }
@@ -131,7 +131,7 @@ pub(crate) struct NodeData {
     /// See [`Node::marks`].
     pub(crate) marks: u32,
     pub(crate) document: NodeIndex,
-    /// The node or run whose entry number `position` this is.
+    /// The node or segment whose entry number `position` this is.
     pub(crate) container: NodeIndex,
     pub(crate) position: u32,
     pub(crate) kind: Kind,
@@ -188,7 +188,7 @@ pub(crate) struct Document {
 /// A path, and the serial of its opening to order documents that share one.
 pub(crate) type DocumentName = (Arc<str>, u32);
 
-/// How many children with each label a run holds, at any depth.
+/// How many children with each label a segment holds, at any depth.
 pub(crate) type Counts = SmallVec<[(Label, u32); 2]>;
 
 pub struct Forest {
@@ -309,7 +309,7 @@ impl Forest {
             self.remove_graft(top, forget);
         }
         forget(self, index);
-        if self.data(index).role == Role::Run {
+        if self.data(index).role == Role::Segment {
             self.counts.remove(&index);
         }
         self.free.push(index);

@@ -1,4 +1,4 @@
-//! Moving about among stable nodes. Runs are passed through unless a method says otherwise.
+//! Moving about among stable nodes. Segments are passed through unless a method says otherwise.
 
 use std::cmp::Ordering;
 use std::iter::successors;
@@ -20,8 +20,8 @@ pub struct Node<'f> {
 #[derive(Clone, Copy)]
 pub enum Child<'f> {
     Node(Node<'f>),
-    Run(Node<'f>),
-    /// With the node or run that holds it, and its offset there.
+    Segment(Node<'f>),
+    /// With the node or segment that holds it, and its offset there.
     Token {
         label: Label,
         token: &'f GreenToken,
@@ -32,13 +32,13 @@ pub enum Child<'f> {
 }
 
 impl<'f> Child<'f> {
-    /// A run has none.
+    /// A segment has none.
     #[inline]
     pub fn label(self) -> Option<Label> {
         match self {
             Child::Node(node) => Some(node.label()),
             Child::Token { label, .. } | Child::Missing(label) => Some(label),
-            Child::Run(_) => None,
+            Child::Segment(_) => None,
         }
     }
 
@@ -50,18 +50,18 @@ impl<'f> Child<'f> {
         }
     }
 
-    /// The node or the run.
+    /// The node or the segment.
     #[inline]
     pub fn container(self) -> Option<Node<'f>> {
         match self {
-            Child::Node(node) | Child::Run(node) => Some(node),
+            Child::Node(node) | Child::Segment(node) => Some(node),
             Child::Token { .. } | Child::Missing(_) => None,
         }
     }
 
     pub fn range(self) -> Option<TextRange> {
         match self {
-            Child::Node(node) | Child::Run(node) => Some(node.range()),
+            Child::Node(node) | Child::Segment(node) => Some(node.range()),
             Child::Token { container, .. } if container.is_built() => Some(container.range()),
             Child::Token { token, container, offset, .. } => {
                 Some(TextRange::at(container.start() + offset, token.text_len()))
@@ -72,8 +72,8 @@ impl<'f> Child<'f> {
 
     /// How many children with this label it is or holds.
     pub fn count(self, label: Label) -> usize {
-        let Child::Run(run) = self else { return usize::from(self.label() == Some(label)) };
-        let counts = &run.forest.counts[&run.index];
+        let Child::Segment(segment) = self else { return usize::from(self.label() == Some(label)) };
+        let counts = &segment.forest.counts[&segment.index];
         counts.iter().find(|count| count.0 == label).map_or(0, |count| count.1 as usize)
     }
 }
@@ -106,8 +106,8 @@ impl<'f> Node<'f> {
     }
 
     #[inline]
-    pub fn is_run(self) -> bool {
-        self.data.role == Role::Run
+    pub fn is_segment(self) -> bool {
+        self.data.role == Role::Segment
     }
 
     pub fn is_document(self) -> bool {
@@ -151,7 +151,7 @@ impl<'f> Node<'f> {
     }
 
     /// The nearest unit at or above this node. Units cut a tree into small pieces, for work that is
-    /// too light to be worth a memo at each node. Roots and runs are units.
+    /// too light to be worth a memo at each node. Roots and segments are units.
     #[inline]
     pub fn unit(self) -> Node<'f> {
         let mut node = self;
@@ -167,12 +167,12 @@ impl<'f> Node<'f> {
         let (mut node, mut depth) = (self, 0_u8);
         while !node.is_unit() {
             node = node.forest.node(node.data.container);
-            depth = depth.saturating_add((!node.is_run()).into());
+            depth = depth.saturating_add((!node.is_segment()).into());
         }
         (node == unit).then_some(depth)
     }
 
-    /// The nodes and runs that it holds directly, and the tops of the trees built at it.
+    /// The nodes and segments that it holds directly, and the tops of the trees built at it.
     pub(crate) fn nodes_below(self) -> impl Iterator<Item = Node<'f>> {
         let built = self.forest.grafts.tops_at(self.index).into_iter();
         self.entries().filter_map(Child::container).chain(built.map(move |it| self.forest.node(it)))
@@ -207,7 +207,7 @@ impl<'f> Node<'f> {
         &*self.forest.documents[&self.data.document].semantics
     }
 
-    /// The node or run directly above. A root has none.
+    /// The node or segment directly above. A root has none.
     #[inline]
     pub fn container(self) -> Option<Node<'f>> {
         (self.data.container != self.data.document).then(|| self.forest.node(self.data.container))
@@ -216,7 +216,7 @@ impl<'f> Node<'f> {
     #[inline]
     pub fn parent(self) -> Option<Node<'f>> {
         let mut above = self.container()?;
-        while above.is_run() {
+        while above.is_segment() {
             above = above.container()?;
         }
         Some(above)
@@ -231,7 +231,7 @@ impl<'f> Node<'f> {
     fn child(self, entry: &'f Entry) -> Child<'f> {
         match *entry {
             Entry::Node(.., index) => Child::Node(self.forest.node(index)),
-            Entry::Run(_, index) => Child::Run(self.forest.node(index)),
+            Entry::Segment(_, index) => Child::Segment(self.forest.node(index)),
             Entry::Token(label, offset, ref token) => {
                 Child::Token { label, token, container: self, offset }
             }
@@ -239,7 +239,7 @@ impl<'f> Node<'f> {
         }
     }
 
-    /// What this node or run holds directly, runs included.
+    /// What this node or segment holds directly, segments included.
     #[inline]
     pub fn entries(self) -> impl DoubleEndedIterator<Item = Child<'f>> {
         self.data.entries.iter().map(move |entry| self.child(entry))
@@ -252,7 +252,7 @@ impl<'f> Node<'f> {
             Entry::Node(label, ..) | Entry::Token(label, ..) | Entry::Missing(label, _) => {
                 label == wanted
             }
-            Entry::Run(..) => false,
+            Entry::Segment(..) => false,
         })?;
         Some(self.child(entry))
     }
@@ -301,7 +301,7 @@ impl<'f> Node<'f> {
             let grafted = node.data.position >= crate::graft::FIRST_POSITION;
             Some((node.container().filter(|_| !grafted)?, node.data.position as usize))
         };
-        successors(place(self), move |&(above, _)| place(above).filter(|_| above.is_run()))
+        successors(place(self), move |&(above, _)| place(above).filter(|_| above.is_segment()))
     }
 
     /// How many earlier siblings have this node's label.
@@ -316,7 +316,7 @@ impl<'f> Node<'f> {
             let count = child.count(label);
             if index < count {
                 return match child {
-                    Child::Run(run) => run.nth_child(label, index),
+                    Child::Segment(segment) => segment.nth_child(label, index),
                     _ => Some(child),
                 };
             }
@@ -329,14 +329,14 @@ impl<'f> Node<'f> {
     pub fn children_over(self, range: TextRange, found: &mut Vec<Child<'f>>) {
         for child in self.entries() {
             let covered = match child {
-                Child::Node(node) | Child::Run(node) if !node.is_built() => {
+                Child::Node(node) | Child::Segment(node) if !node.is_built() => {
                     Some(TextRange::at(node.start(), node.len()))
                 }
                 _ => child.range(),
             };
             match child {
                 _ if covered.and_then(|covered| covered.intersect(range)).is_none() => {}
-                Child::Run(run) => run.children_over(range, found),
+                Child::Segment(segment) => segment.children_over(range, found),
                 _ => found.push(child),
             }
         }
@@ -384,7 +384,7 @@ impl<'f> Node<'f> {
     pub fn range(self) -> TextRange {
         let node = self.source();
         match node.green() {
-            Some(green) if !node.is_run() => node.semantics().span(green) + node.start(),
+            Some(green) if !node.is_segment() => node.semantics().span(green) + node.start(),
             _ => TextRange::at(node.start(), node.len()),
         }
     }
@@ -404,7 +404,7 @@ impl<'f> Node<'f> {
 
 type Stack<'f> = SmallVec<[(Node<'f>, std::ops::Range<usize>); 4]>;
 
-/// Yields the children that `enter` accepts, opening the runs among them.
+/// Yields the children that `enter` accepts, opening the segments among them.
 struct Walk<'f, F, const FORWARD: bool> {
     stack: Stack<'f>,
     enter: F,
@@ -422,7 +422,7 @@ impl<'f, F: Fn(Child<'f>) -> bool, const FORWARD: bool> Iterator for Walk<'f, F,
             };
             match node.child(&node.data.entries[position]) {
                 child if !(self.enter)(child) => {}
-                Child::Run(run) => self.stack.push((run, 0..run.data.entries.len())),
+                Child::Segment(segment) => self.stack.push((segment, 0..segment.data.entries.len())),
                 child => return Some(child),
             }
         }

@@ -12,7 +12,7 @@ use crate::{Context, Kind, Label, Node, Outcome, Signals, Slot};
 pub enum Part<'a> {
     Node(Label, Kind, &'a GreenNodeData),
     /// A hidden node of a long list's balanced tree.
-    Run(Kind, &'a GreenNodeData),
+    Segment(Kind, &'a GreenNodeData),
     Token(Label, &'a GreenTokenData),
     Missing(Label),
     /// Text that the parser passed over.
@@ -24,11 +24,11 @@ pub enum Part<'a> {
 pub struct Component(pub usize);
 
 pub trait Semantics: Any + Send + Sync {
-    /// Lists the children of a node, or of a run of that kind, each with its offset in `green`.
+    /// Lists the children of a node, or of a segment of that kind, each with its offset in `green`.
     fn parts<'a>(
         &self,
         green: &'a GreenNodeData,
-        run: Option<Kind>,
+        segment: Option<Kind>,
         parts: &mut Vec<(TextSize, Part<'a>)>,
     );
 

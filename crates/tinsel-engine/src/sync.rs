@@ -1,8 +1,8 @@
 //! Brings a document's stable nodes up to date with a new green tree.
 //!
 //! First `anchors` finds the nodes whose text is unchanged. Then the walk goes down from the root, only
-//! where the green nodes differ by address. At each such node it opens the runs that the two trees do
-//! not share, pairs the children, and closes the runs again. `summary` works out the rest from below.
+//! where the green nodes differ by address. At each such node it opens the segments that the two trees do
+//! not share, pairs the children, and closes the segments again. `summary` works out the rest from below.
 
 mod anchors;
 mod matching;
@@ -20,11 +20,11 @@ use crate::{Aspects, Edits, Forest, Kind, Label, Part, Root, Semantics};
 
 #[derive(Default)]
 pub(crate) struct Synced {
-    /// What became different about the nodes, the runs and the document that live on.
+    /// What became different about the nodes, the segments and the document that live on.
     pub(crate) changes: FxHashMap<NodeIndex, Aspects>,
     /// Also those that live on and have become units.
     pub(crate) created: Vec<NodeIndex>,
-    /// The nodes and runs that have another parent, or another label.
+    /// The nodes and segments that have another parent, or another label.
     pub(crate) moved: Vec<NodeIndex>,
     /// Those that, or whose children, have another range than the edits' lengths account for.
     pub(crate) shifted: Vec<NodeIndex>,
@@ -87,7 +87,7 @@ struct Syncer<'a, 'g> {
     edits: &'a Edits,
     anchors: Anchors,
     pending: Vec<Pending<'g>>,
-    /// The nodes and runs that got another green node or are new, each before its children.
+    /// The nodes and segments that got another green node or are new, each before its children.
     visited: Vec<NodeIndex>,
     /// For each place where nodes came or went, the next child that has stayed.
     successors: Vec<NodeIndex>,
@@ -103,7 +103,7 @@ struct Syncer<'a, 'g> {
 struct Window<'g> {
     old: Vec<(TextSize, Entry)>,
     new: Vec<(TextSize, Part<'g>)>,
-    /// The old runs that were opened, until they are used again.
+    /// The old segments that were opened, until they are used again.
     opened: FxHashSet<NodeIndex>,
 }
 
@@ -133,7 +133,7 @@ impl<'g> Syncer<'_, 'g> {
 
     #[inline]
     fn anchor(&self, start: TextSize, part: Part<'_>) -> Option<Anchor> {
-        let (Part::Node(.., green) | Part::Run(_, green)) = part else { return None };
+        let (Part::Node(.., green) | Part::Segment(_, green)) = part else { return None };
         self.anchors.at(green, start)
     }
 
@@ -143,7 +143,7 @@ impl<'g> Syncer<'_, 'g> {
         if let Some(anchor) = self.anchor(start, part) {
             self.result.moved.push(anchor.node);
             self.moved_starts.push(start);
-            let Part::Node(label, ..) = part else { return Some(Entry::Run(zero, anchor.node)) };
+            let Part::Node(label, ..) = part else { return Some(Entry::Segment(zero, anchor.node)) };
             self.forest.data_mut(anchor.node).label = label;
             let entry = Entry::Node(label, zero, anchor.node);
             return Some(self.keep(owner, &entry, part, anchor.start, start));
@@ -154,12 +154,12 @@ impl<'g> Syncer<'_, 'g> {
                 self.pending.push(Pending { node, green, start, old_start: None });
                 Entry::Node(label, zero, node)
             }
-            Part::Run(kind, green) => {
-                let run = self.create(owner, Role::Run, kind, Label(0));
-                self.forest.data_mut(run).green = Some(green.to_owned());
-                self.visited.push(run);
-                self.fill(owner, run, &self.run_parts(kind, green), start);
-                Entry::Run(zero, run)
+            Part::Segment(kind, green) => {
+                let segment = self.create(owner, Role::Segment, kind, Label(0));
+                self.forest.data_mut(segment).green = Some(green.to_owned());
+                self.visited.push(segment);
+                self.fill(owner, segment, &self.segment_parts(kind, green), start);
+                Entry::Segment(zero, segment)
             }
             Part::Token(label, token) => Entry::Token(label, zero, token.to_owned()),
             Part::Missing(label) => Entry::Missing(label, zero),
@@ -167,13 +167,13 @@ impl<'g> Syncer<'_, 'g> {
         })
     }
 
-    fn run_parts(&self, kind: Kind, green: &'g GreenNodeData) -> Vec<(TextSize, Part<'g>)> {
+    fn segment_parts(&self, kind: Kind, green: &'g GreenNodeData) -> Vec<(TextSize, Part<'g>)> {
         let mut parts = Vec::new();
         self.semantics.parts(green, Some(kind), &mut parts);
         parts
     }
 
-    /// Gives a new node or run its children.
+    /// Gives a new node or segment its children.
     fn fill(
         &mut self,
         owner: NodeIndex,
@@ -203,7 +203,7 @@ impl<'g> Syncer<'_, 'g> {
         let data = self.forest.data_mut(container);
         data.skips_text = entries.len() < parts;
         data.entries = entries.into_boxed_slice();
-        if data.role == Role::Run {
+        if data.role == Role::Segment {
             self.forest.counts.insert(container, self.forest.node(container).count_labels());
         }
     }
@@ -218,34 +218,34 @@ impl<'g> Syncer<'_, 'g> {
     ) {
         let mut window = Window::default();
         let old = std::mem::take(&mut self.forest.data_mut(node).entries);
-        self.open_old_runs(&old, old_start, &mut window);
-        self.open_new_runs(parts, start, &mut window);
+        self.open_old_segments(&old, old_start, &mut window);
+        self.open_new_segments(parts, start, &mut window);
 
         let mut leaves = self.carry_over(node, &window).into_iter();
-        let first_run = self.visited.len();
-        let entries = self.close_runs(node, parts, start, &mut window, &mut leaves);
+        let first_segment = self.visited.len();
+        let entries = self.close_segments(node, parts, start, &mut window, &mut leaves);
         if !hold_same_nodes(&old, &entries) {
             self.change(node, Aspects::ENTRIES);
         }
         self.adopt(node, entries, parts.len());
-        // Runs are closed from the bottom up, but a container must be listed before its content.
-        self.visited[first_run..].reverse();
+        // Segments are closed from the bottom up, but a container must be listed before its content.
+        self.visited[first_segment..].reverse();
         self.result.removed.extend(window.opened);
     }
 
-    fn open_old_runs(&self, entries: &[Entry], start: TextSize, window: &mut Window<'g>) {
+    fn open_old_segments(&self, entries: &[Entry], start: TextSize, window: &mut Window<'g>) {
         for entry in entries {
             match *entry {
-                Entry::Run(offset, run) if !self.anchors.has(run) => {
-                    window.opened.insert(run);
-                    self.open_old_runs(&self.forest.data(run).entries, start + offset, window);
+                Entry::Segment(offset, segment) if !self.anchors.has(segment) => {
+                    window.opened.insert(segment);
+                    self.open_old_segments(&self.forest.data(segment).entries, start + offset, window);
                 }
                 _ => window.old.push((start + entry.offset(), entry.clone())),
             }
         }
     }
 
-    fn open_new_runs(
+    fn open_new_segments(
         &self,
         parts: &[(TextSize, Part<'g>)],
         start: TextSize,
@@ -254,8 +254,8 @@ impl<'g> Syncer<'_, 'g> {
         for &(offset, part) in parts {
             match part {
                 Part::Skipped => {}
-                Part::Run(kind, green) if self.anchor(start + offset, part).is_none() => {
-                    self.open_new_runs(&self.run_parts(kind, green), start + offset, window);
+                Part::Segment(kind, green) if self.anchor(start + offset, part).is_none() => {
+                    self.open_new_segments(&self.segment_parts(kind, green), start + offset, window);
                 }
                 _ => window.new.push((start + offset, part)),
             }
@@ -291,7 +291,7 @@ impl<'g> Syncer<'_, 'g> {
         staying: &FxHashSet<NodeIndex>,
     ) -> Candidate {
         let (identity, len) = match *entry {
-            Entry::Node(.., index) | Entry::Run(_, index) => {
+            Entry::Node(.., index) | Entry::Segment(_, index) => {
                 let node = self.forest.node(index);
                 let identity = match self.anchors.has(index) {
                     true if staying.contains(&index) => Identity::Anchored(index),
@@ -316,7 +316,7 @@ impl<'g> Syncer<'_, 'g> {
             Part::Node(label, kind, green) => {
                 (anchored(label).unwrap_or(Identity::Node(label, kind)), green.text_len())
             }
-            Part::Run(_, green) => {
+            Part::Segment(_, green) => {
                 (anchored(Label(0)).expect("the others are open"), green.text_len())
             }
             Part::Token(label, token) => (Identity::Token(label), token.text_len()),
@@ -355,12 +355,12 @@ impl<'g> Syncer<'_, 'g> {
         entries
     }
 
-    /// Records a child that came or went, and tells whether it was a node or a run.
+    /// Records a child that came or went, and tells whether it was a node or a segment.
     fn note_turnover(&mut self, parent: NodeIndex, entry: &Entry) -> bool {
         let mut aspects = entry.node().map_or(Aspects::NONE, |_| Aspects::NODES);
         match *entry {
-            Entry::Run(_, run) => {
-                self.forest.counts[&run].iter().for_each(|count| aspects |= Aspects::label(count.0))
+            Entry::Segment(_, segment) => {
+                self.forest.counts[&segment].iter().for_each(|count| aspects |= Aspects::label(count.0))
             }
             Entry::Node(label, ..) | Entry::Token(label, ..) | Entry::Missing(label, _) => {
                 aspects |= Aspects::label(label)
@@ -430,7 +430,7 @@ impl<'g> Syncer<'_, 'g> {
     }
 
     /// Regroups the window's entries as `parts` groups them.
-    fn close_runs(
+    fn close_segments(
         &mut self,
         owner: NodeIndex,
         parts: &[(TextSize, Part<'g>)],
@@ -442,16 +442,16 @@ impl<'g> Syncer<'_, 'g> {
         for &(offset, part) in parts {
             match part {
                 Part::Skipped => {}
-                Part::Run(kind, green) if self.anchor(start + offset, part).is_none() => {
-                    let parts = self.run_parts(kind, green);
-                    let inner = self.close_runs(owner, &parts, start + offset, window, leaves);
-                    let old = self.reuse_run(&inner, window);
-                    let run = old.unwrap_or_else(|| self.create(owner, Role::Run, kind, Label(0)));
-                    let data = self.forest.data_mut(run);
+                Part::Segment(kind, green) if self.anchor(start + offset, part).is_none() => {
+                    let parts = self.segment_parts(kind, green);
+                    let inner = self.close_segments(owner, &parts, start + offset, window, leaves);
+                    let old = self.reuse_segment(&inner, window);
+                    let segment = old.unwrap_or_else(|| self.create(owner, Role::Segment, kind, Label(0)));
+                    let data = self.forest.data_mut(segment);
                     (data.kind, data.green) = (kind, Some(green.to_owned()));
-                    self.adopt(run, inner, parts.len());
-                    self.visited.push(run);
-                    entries.push(Entry::Run(offset, run));
+                    self.adopt(segment, inner, parts.len());
+                    self.visited.push(segment);
+                    entries.push(Entry::Segment(offset, segment));
                 }
                 _ => entries.extend(leaves.next().map(|entry| entry.at(offset))),
             }
@@ -459,13 +459,13 @@ impl<'g> Syncer<'_, 'g> {
         entries
     }
 
-    /// The old run that held the first of these entries. It keeps its memos, so that an insertion in a
-    /// long list seldom changes what the runs above it hold.
-    fn reuse_run(&mut self, entries: &[Entry], window: &mut Window<'g>) -> Option<NodeIndex> {
+    /// The old segment that held the first of these entries. It keeps its memos, so that an insertion in a
+    /// long list seldom changes what the segments above it hold.
+    fn reuse_segment(&mut self, entries: &[Entry], window: &mut Window<'g>) -> Option<NodeIndex> {
         let mut containers =
             entries.iter().filter_map(|it| Some(self.forest.data(it.node()?).container));
-        let run = containers.find(|container| window.opened.remove(container))?;
-        let old = &self.forest.data(run).entries;
+        let segment = containers.find(|container| window.opened.remove(container))?;
+        let old = &self.forest.data(segment).entries;
         let mut aspects = Aspects::TEXT;
         if old.len() != entries.len() || !old.iter().zip(entries).all(|(a, b)| a.is_same(b)) {
             aspects |= Aspects::CHILDREN;
@@ -473,7 +473,7 @@ impl<'g> Syncer<'_, 'g> {
         if !hold_same_nodes(old, entries) {
             aspects |= Aspects::ENTRIES;
         }
-        self.change(run, aspects);
-        Some(run)
+        self.change(segment, aspects);
+        Some(segment)
     }
 }

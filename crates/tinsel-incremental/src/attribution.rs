@@ -206,17 +206,17 @@ impl Semantics for Attribution {
     fn parts<'a>(
         &self,
         green: &'a GreenNodeData,
-        run: Option<Kind>,
+        segment: Option<Kind>,
         parts: &mut Vec<(TextSize, Part<'a>)>,
     ) {
         use tinsel_syntax::Part as Parsed;
         let parser = &self.compiled.parser;
-        parser.parts(green, run.map(|run| RunContext(run.0)), |offset, part| {
+        parser.parts(green, segment.map(|kind| RunContext(kind.0)), |offset, part| {
             let part = match part {
                 Parsed::Node(child, node) => {
                     Part::Node(label(child), kind(parser.production(node)), node)
                 }
-                Parsed::Run(context, run) => Part::Run(Kind(context.0), run),
+                Parsed::Run(context, green) => Part::Segment(Kind(context.0), green),
                 Parsed::Token(child, token) => Part::Token(label(child), token),
                 Parsed::Missing(child) => Part::Missing(label(child)),
                 Parsed::Skipped => Part::Skipped,
@@ -299,7 +299,7 @@ impl Semantics for Attribution {
             Task::Element(rule) | Task::Link(rule) => node.parent().map(|parent| (parent, rule)),
             _ => None,
         };
-        let mut nodes = node.ancestors().filter(|node| !node.is_run());
+        let mut nodes = node.ancestors().filter(|node| !node.is_segment());
         let rule = rule
             .or_else(|| nodes.find_map(|node| Some((node, *self.production(node).rules.first()?))));
         rule.map_or(Value::Unknown.into(), |(node, rule)| limit_fault(node, rule, message).into())

@@ -34,7 +34,7 @@ impl Attribution {
     }
 
     pub(crate) fn is_scope(&self, node: Node<'_>, collection: AttributeId) -> bool {
-        !node.is_run() && meaning::is_scope(self.grammar(), production_id(node), collection)
+        !node.is_segment() && meaning::is_scope(self.grammar(), production_id(node), collection)
     }
 }
 
@@ -140,7 +140,7 @@ impl<'a> Reader<'_, 'a, '_> {
                 all = all.and_then(|all| Ok(add(all, &below?)));
                 continue;
             }
-            if !node.is_run() {
+            if !node.is_segment() {
                 for &rule in language.program().contributions(production_id(node), collection) {
                     *running = Some((node, rule));
                     let (given, result) = self.contributed(node, rule);
@@ -197,7 +197,7 @@ impl<'a> Reader<'_, 'a, '_> {
         steps.is_some()
     }
 
-    /// Pushes, the first one last, the nodes and runs directly below `node` whose checks and
+    /// Pushes, the first one last, the nodes and segments directly below `node` whose checks and
     /// contributions count.
     pub(crate) fn push_counted_children(
         &mut self,
@@ -205,7 +205,7 @@ impl<'a> Reader<'_, 'a, '_> {
         is_lenient: bool,
         stack: &mut Vec<Node<'a>>,
     ) -> Eval<()> {
-        if !node.is_run() {
+        if !node.is_segment() {
             let production = self.language.production(node);
             if production.children.last().is_some_and(|child| child.built_by.is_some()) {
                 stack.extend(self.built_children(node, is_lenient)?.into_iter().rev());

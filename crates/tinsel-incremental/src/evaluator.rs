@@ -25,7 +25,7 @@ fn element(child: Child<'_>) -> Element<Node<'_>, Token<'_>> {
     match child {
         Child::Node(node) => Element::Node(node),
         Child::Token { token, .. } => Element::Token(token),
-        Child::Run(_) | Child::Missing(_) => Element::Missing,
+        Child::Segment(_) | Child::Missing(_) => Element::Missing,
     }
 }
 
@@ -65,8 +65,8 @@ impl<'a> Reader<'_, 'a, '_> {
         fold: Option<Fold>,
     ) -> Eval {
         self.look_at_child(node, child);
-        if node.entries().any(|entry| matches!(entry, Child::Run(_))) {
-            // Runs are regrouped now and then, which should not make the rule run.
+        if node.entries().any(|entry| matches!(entry, Child::Segment(_))) {
+            // Segments are regrouped now and then, which should not make the rule run.
             self.task(node, Task::Gather(child, of, fold), None)
         } else {
             self.gather(node, child, of, fold, false)

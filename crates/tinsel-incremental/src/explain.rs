@@ -112,7 +112,7 @@ impl<'a> Reader<'_, 'a, '_> {
         let mut stack = self.scopes(target, collection);
         stack.reverse();
         while let Some(node) = stack.pop() {
-            let rules = (!node.is_run())
+            let rules = (!node.is_segment())
                 .then(|| self.language.program().contributions(production_id(node), collection));
             for &rule in rules.unwrap_or_default() {
                 let given = self.contributed(node, rule).0.into_iter();

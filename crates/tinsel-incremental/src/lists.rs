@@ -10,7 +10,7 @@ use crate::reader::Reader;
 use crate::task::Task;
 
 impl<'a> Reader<'_, 'a, '_> {
-    /// The attribute of the elements that a node or a run holds, as a list or folded. With
+    /// The attribute of the elements that a node or a segment holds, as a list or folded. With
     /// `is_task`, that is all that the running task computes.
     pub(crate) fn gather(
         &mut self,
@@ -28,27 +28,27 @@ impl<'a> Reader<'_, 'a, '_> {
         if !is_union {
             self.look_at_child(container, child);
         }
-        // A run may gain its first such element, with no change to what holds it.
+        // A segment may gain its first such element, with no change to what holds it.
         let is_wanted = |entry: Child<'_>| {
-            matches!(entry, Child::Run(_)) || entry.label() == Some(label(child))
+            matches!(entry, Child::Segment(_)) || entry.label() == Some(label(child))
         };
         let mut total = Ok(fold.map_or(Value::EmptyList, Fold::identity));
         for entry in container.entries().filter(|entry| is_wanted(*entry)) {
             let next = match entry {
-                Child::Run(run) if is_union => {
-                    self.task_layer(run, Task::Gather(child, attribute, fold))
+                Child::Segment(segment) if is_union => {
+                    self.task_layer(segment, Task::Gather(child, attribute, fold))
                 }
                 Child::Node(node) if is_union => {
                     self.fetch_as_layer(Occurrence::Attribute(node, attribute))
                 }
-                Child::Run(run) => self.task(run, Task::Gather(child, attribute, fold), None),
+                Child::Segment(segment) => self.task(segment, Task::Gather(child, attribute, fold), None),
                 Child::Node(node) => self.attribute(node, attribute, &[]),
                 Child::Token { .. } | Child::Missing(_) => Ok(Value::Unknown),
             };
             total = total.and_then(|total| {
                 Ok(match (fold, entry) {
                     (Some(fold), _) => fold.combine(total, &next?),
-                    (None, Child::Run(_)) => total.append(&next?),
+                    (None, Child::Segment(_)) => total.append(&next?),
                     (None, _) => total.push(next?),
                 })
             });

@@ -38,7 +38,7 @@ impl<'a> Reader<'_, 'a, '_> {
             if node != unit && node.is_unit() {
                 continue;
             }
-            if !node.is_run() {
+            if !node.is_segment() {
                 self.check_node(node, &mut findings);
             }
             // A built child that is stuck has a forced rule, which says why.

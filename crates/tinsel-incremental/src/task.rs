@@ -51,7 +51,7 @@ tasks! {
     Link(thread: RuleId),
     /// A copied inherited attribute, kept at landings so that no search climbs a whole deep tree.
     Relay(attribute: AttributeId),
-    /// An attribute of the elements of a long list, as a list or folded, at the owner or at a run.
+    /// An attribute of the elements of a long list, as a list or folded, at the owner or at a segment.
     Gather(child: ChildId, attribute: AttributeId, fold: Option<Fold>),
     /// The element's index in its list.
     Index,

@@ -120,7 +120,7 @@ impl View<'_> {
         if self.is_observed() {
             self.observe(node.into(), Task::Root, None);
         }
-        self.with_node(node, |node| !node.is_run() && !node.is_document()).unwrap_or(false)
+        self.with_node(node, |node| !node.is_segment() && !node.is_document()).unwrap_or(false)
     }
 
     /// `None` if the document is closed.
@@ -171,7 +171,7 @@ fn part(parent: Node<'_>, child: Child<'_>) -> Option<(ChildId, Part)> {
             };
             Part::Token { token: kind?, range: child.range()?, text: token.text().to_owned() }
         }
-        Child::Run(_) | Child::Missing(_) => Part::Missing,
+        Child::Segment(_) | Child::Missing(_) => Part::Missing,
     };
     Some((id, part))
 }

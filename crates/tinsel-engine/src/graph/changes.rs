@@ -44,7 +44,7 @@ impl Graph {
         // Each with the number of steps from it to the parent of `top`.
         let mut stack = vec![(top, 1_u8)];
         while let Some((node, steps)) = stack.pop() {
-            if !node.is_run() {
+            if !node.is_segment() {
                 let site = self.site_mut(node.index);
                 if site.reach < steps {
                     continue;
@@ -52,7 +52,7 @@ impl Graph {
                 site.reach = steps - 1;
             }
             self.wake_at(node.index, |vertex| vertex.reach >= steps);
-            let steps = steps.saturating_add((!node.is_run()).into());
+            let steps = steps.saturating_add((!node.is_segment()).into());
             stack.extend(node.nodes_below().map(|below| (below, steps)));
         }
     }

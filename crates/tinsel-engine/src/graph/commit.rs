@@ -92,7 +92,7 @@ impl Graph {
             if site.reach >= reach {
                 break;
             }
-            if !node.is_run() {
+            if !node.is_segment() {
                 site.reach = reach;
             }
             // The greatest number stands for all that are greater still.

@@ -29,12 +29,12 @@ pub(super) struct Anchors {
     nodes: FxHashSet<NodeIndex>,
 }
 
-/// A node or run of the new tree.
+/// A node or segment of the new tree.
 #[derive(Clone, Copy)]
 struct New<'g> {
     green: &'g GreenNodeData,
     kind: Kind,
-    is_run: bool,
+    is_segment: bool,
     range: TextRange,
 }
 
@@ -55,7 +55,7 @@ impl Anchors {
         edits: &Edits,
     ) -> Anchors {
         let root =
-            New { green, kind, is_run: false, range: TextRange::at(start, green.text_len()) };
+            New { green, kind, is_segment: false, range: TextRange::at(start, green.text_len()) };
         let mut walk =
             Walk { document, edits, old: Vec::new(), new: vec![root], parts: Vec::new() };
         walk.open_old(Anchor { node: document.index, parent: document.index, start: 0.into() });
@@ -99,11 +99,11 @@ impl<'g> Walk<'_, 'g> {
                     continue;
                 }
                 (Some(range), _) if range != new.range => range.len() >= new.range.len(),
-                _ if (node.kind(), node.is_run()) != (new.kind, new.is_run) => {
-                    node.is_run() || !self.wraps(new, node.kind())
+                _ if (node.kind(), node.is_segment()) != (new.kind, new.is_segment) => {
+                    node.is_segment() || !self.wraps(new, node.kind())
                 }
-                // A run has no identity of its own, so it is kept only whole.
-                _ if new.is_run && !self.is_shared(old, new) => true,
+                // A segment has no identity of its own, so it is kept only whole.
+                _ if new.is_segment && !self.is_shared(old, new) => true,
                 _ => return self.old.pop().zip(self.new.pop()),
             };
             if opens_old {
@@ -123,7 +123,7 @@ impl<'g> Walk<'_, 'g> {
 
     fn open_old(&mut self, Anchor { node, parent, start }: Anchor) {
         let (forest, edits) = (self.document.forest, self.edits);
-        let parent = if forest.node(node).is_run() { parent } else { node };
+        let parent = if forest.node(node).is_segment() { parent } else { node };
         let anchor = |entry: &Entry| {
             let range = TextRange::at(start + entry.offset(), forest.node(entry.node()?).len());
             let is_wanted = !range.is_empty() && edits.keeps_some(Side::Old, range);
@@ -141,12 +141,12 @@ impl<'g> Walk<'_, 'g> {
 
     fn list_parts(&mut self, new: New<'g>) {
         self.parts.clear();
-        self.document.semantics().parts(new.green, new.is_run.then_some(new.kind), &mut self.parts);
+        self.document.semantics().parts(new.green, new.is_segment.then_some(new.kind), &mut self.parts);
     }
 
     /// Whether a node of this kind lies below `new`, and has all its text.
     fn wraps(&mut self, mut new: New<'g>, kind: Kind) -> bool {
-        while new.is_run || new.kind != kind {
+        while new.is_segment || new.kind != kind {
             self.list_parts(new);
             let mut children = self.parts.iter().filter_map(|&part| child(new, part));
             let Some(only) = children.find(|child| child.range == new.range) else { return false };
@@ -157,8 +157,8 @@ impl<'g> Walk<'_, 'g> {
 }
 
 fn child<'g>(parent: New<'g>, (offset, part): (TextSize, Part<'g>)) -> Option<New<'g>> {
-    let (Part::Node(_, kind, green) | Part::Run(kind, green)) = part else { return None };
+    let (Part::Node(_, kind, green) | Part::Segment(kind, green)) = part else { return None };
     let range = TextRange::at(parent.range.start() + offset, green.text_len());
-    let is_run = matches!(part, Part::Run(..));
-    (!range.is_empty()).then_some(New { green, kind, is_run, range })
+    let is_segment = matches!(part, Part::Segment(..));
+    (!range.is_empty()).then_some(New { green, kind, is_segment, range })
 }

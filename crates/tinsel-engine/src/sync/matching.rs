@@ -11,7 +11,7 @@ use crate::{Edits, Kind, Label};
 /// What must be equal for an old child to become a new one.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Identity {
-    /// A node or run that both trees have under this parent, with this label.
+    /// A node or segment that both trees have under this parent, with this label.
     Anchored(NodeIndex),
     /// An anchored one that has left, or arrived. It is paired with nothing here.
     Moved,

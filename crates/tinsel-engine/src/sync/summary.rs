@@ -10,7 +10,7 @@ use crate::{Aspects, Child, Node};
 const LANDING_BYTES: u32 = 2048;
 
 impl Node<'_> {
-    /// How many children with each label it holds, in its runs too.
+    /// How many children with each label it holds, in its segments too.
     pub(super) fn count_labels(self) -> Counts {
         let mut counts = Counts::new();
         let mut add = |label, more| match counts.iter_mut().find(|count| count.0 == label) {
@@ -19,8 +19,8 @@ impl Node<'_> {
         };
         for child in self.entries() {
             match child {
-                Child::Run(run) => {
-                    self.forest.counts[&run.index].iter().for_each(|it| add(it.0, it.1))
+                Child::Segment(segment) => {
+                    self.forest.counts[&segment.index].iter().for_each(|it| add(it.0, it.1))
                 }
                 _ => child.label().into_iter().for_each(|label| add(label, 1)),
             }
@@ -57,11 +57,11 @@ impl Syncer<'_, '_> {
     fn summarize(&mut self, index: NodeIndex) {
         let node = self.forest.node(index);
         let (mut damaged, mut holds_units, mut weight) = (node.data.skips_text, false, 1);
-        let own = if node.is_run() { 0 } else { self.semantics.marks(node.kind()) };
+        let own = if node.is_segment() { 0 } else { self.semantics.marks(node.kind()) };
         let mut marks = node.marks() | own;
         for child in node.entries() {
             match child {
-                Child::Node(below) | Child::Run(below) => {
+                Child::Node(below) | Child::Segment(below) => {
                     damaged |= below.is_damaged();
                     holds_units |= below.is_unit() || below.holds_units();
                     marks |= below.marks();
@@ -73,7 +73,7 @@ impl Syncer<'_, '_> {
         }
         if self.is_new(index) {
             let is_unit =
-                node.is_run() || node.container().is_none() || self.semantics.is_unit(node, weight);
+                node.is_segment() || node.container().is_none() || self.semantics.is_unit(node, weight);
             let weight = u8::try_from(weight).unwrap_or(u8::MAX);
             let is_large = node.container().is_none() || u32::from(node.len()) >= LANDING_BYTES;
             let data = self.forest.data_mut(index);
@@ -100,7 +100,7 @@ impl Syncer<'_, '_> {
             let successor = self.forest.node(successor);
             let Some(parent) = successor.parent() else { continue };
             let first_with = |label| {
-                let own = match successor.is_run() {
+                let own = match successor.is_segment() {
                     true => successor.children_in(&[label]).find_map(Child::node),
                     false => Some(successor).filter(|node| node.label() == label),
                 };

@@ -201,7 +201,7 @@ impl<'a, L: Language + 'static> Node<'a, L> {
     pub(super) fn entries(self) -> Vec<Entry<'a, L>> {
         let entry = |child: Child<'_>| match child {
             Child::Node(node) => Some(Entry::Child(self.way.node(node))),
-            Child::Run(segment) => Some(Entry::Segment(self.way.node(segment))),
+            Child::Segment(segment) => Some(Entry::Segment(self.way.node(segment))),
             _ => None,
         };
         self.look(Fact::ChildNodes, |node| node.entries().filter_map(entry).collect())

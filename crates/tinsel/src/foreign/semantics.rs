@@ -195,7 +195,7 @@ impl<L: Language + 'static> Semantics for Foreign<L> {
             let label = Label(child.kind().0);
             parts.push(match child {
                 NodeOrToken::Node(node) if mirror::is_segment(node) => {
-                    (offset, Part::Run(Kind(0), node))
+                    (offset, Part::Segment(Kind(0), node))
                 }
                 NodeOrToken::Node(node) => (offset, Part::Node(label, Kind(label.0.into()), node)),
                 NodeOrToken::Token(token) => (offset, Part::Token(label, token)),

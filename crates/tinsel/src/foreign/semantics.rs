@@ -81,7 +81,7 @@ impl Access for Inside<'_, '_, '_> {
         match fact {
             Fact::Existence => {}
             Fact::Parent => _ = context.parent(node),
-            Fact::ChildNodes => context.look(node, Aspects::NODES),
+            Fact::ChildNodes => context.look(node, Aspects::NODES | Aspects::ENTRIES),
             Fact::Tokens(label) => context.look(node, Aspects::label(label)),
             Fact::Subtree => context.look(node, Aspects::TEXT),
             Fact::Position => context.look(node.document(), Aspects::TEXT),

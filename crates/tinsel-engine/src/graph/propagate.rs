@@ -40,6 +40,9 @@ impl Graph {
             self.revision = 1;
         }
         self.restore_ranks();
+        while self.frontier.peek().is_some_and(|&Reverse((_, id))| !self.is_on_frontier(id)) {
+            self.frontier.pop();
+        }
         for id in std::mem::take(&mut self.volatile) {
             if self[id].role == Role::Occurrence {
                 self.mark_stale(id);

@@ -12,8 +12,10 @@ const EDITS_PER_SEED: usize = 5000;
 
 /// Between them they have declarations, chains of scopes, several documents, fixed points, cycles
 /// and built trees. The first has all of those, and so comes twice.
-const SUBJECTS: [&str; 7] =
-    ["sheet", "lua", "sheet", "chocopy", "minipascal", "modules", "desugar"];
+const SUBJECTS: [&str; 9] =
+    ["sheet", "lua", "sheet", "minipascal", "modules", "desugar", "chocopy", "python", "javascript"];
+/// The others take long to load without optimisation.
+const QUICK_SUBJECTS: u64 = 6;
 
 fn soak(seed: u64, edits: usize) -> usize {
     let name = SUBJECTS[seed as usize % SUBJECTS.len()];
@@ -48,7 +50,7 @@ fn soak(seed: u64, edits: usize) -> usize {
 
 #[test]
 fn short_sessions_end_as_fresh_documents() {
-    seeds(0..SUBJECTS.len() as u64).for_each(|seed| _ = soak(seed, 150));
+    seeds(0..QUICK_SUBJECTS).for_each(|seed| _ = soak(seed, 150));
 }
 
 #[test]

@@ -21,8 +21,9 @@ pub struct Node<'a> {
 
 /// Names a node across edits: see [`View::node`](crate::View::node).
 ///
-/// A node lives on while it keeps its production and its parent lives on. Once it is gone, its id
-/// names no other node.
+/// A node whose text an edit leaves alone lives on, also under another parent, unless that text is now
+/// parsed as something else. One that is edited inside lives on while it keeps its production and its
+/// parent. Once a node is gone, its id names no other.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, salsa::SalsaValue)]
 pub struct NodeId {
     pub(crate) document: DocumentId,

@@ -287,7 +287,11 @@ impl<'a, 's> Context<'a, 's> {
     /// Goes up from a node while `passes` holds of a parent and its child. It is the same as so many
     /// calls of [`Context::parent`], the last for the node that it gives.
     #[inline]
-    pub fn climb(&mut self, from: Node<'a>, passes: impl Fn(Node<'a>, Node<'a>) -> bool) -> Node<'a> {
+    pub fn climb(
+        &mut self,
+        from: Node<'a>,
+        passes: impl Fn(Node<'a>, Node<'a>) -> bool,
+    ) -> Node<'a> {
         let (mut node, mut above, mut steps) = (from, self.parent(from), 0_u8);
         while let Some(parent) = above.filter(|&parent| passes(parent, node)) {
             (node, above, steps) = (parent, parent.parent(), steps.saturating_add(1));
@@ -369,7 +373,12 @@ impl<'a, 's> Context<'a, 's> {
 
     /// What the checks of a document's units have found, in no order, but for the empty lists and
     /// those that are not wanted. It is for a caller from outside.
-    pub fn findings(&mut self, document: Node<'a>, checks: Slot, mut is_wanted: impl FnMut(&Outcome) -> bool) -> Vec<Outcome> {
+    pub fn findings(
+        &mut self,
+        document: Node<'a>,
+        checks: Slot,
+        mut is_wanted: impl FnMut(&Outcome) -> bool,
+    ) -> Vec<Outcome> {
         debug_assert!(self.owner.is_none());
         let mut graph = self.evaluator.propagate();
         while let Some(unit) = graph.next_due(document) {

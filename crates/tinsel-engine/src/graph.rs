@@ -320,7 +320,8 @@ impl Graph {
         match argument {
             None => {
                 let Site { plain, slots, .. } = self.site(node);
-                self.list(plain.filter(|_| slots & slot_bit(slot) != 0)).find(|&id| self[id].slot == slot)
+                self.list(plain.filter(|_| slots & slot_bit(slot) != 0))
+                    .find(|&id| self[id].slot == slot)
             }
             Some(argument) => self.by_argument.get(&(node, slot, argument.clone())).copied(),
         }

@@ -422,7 +422,9 @@ impl<'f, F: Fn(Child<'f>) -> bool, const FORWARD: bool> Iterator for Walk<'f, F,
             };
             match node.child(&node.data.entries[position]) {
                 child if !(self.enter)(child) => {}
-                Child::Segment(segment) => self.stack.push((segment, 0..segment.data.entries.len())),
+                Child::Segment(segment) => {
+                    self.stack.push((segment, 0..segment.data.entries.len()))
+                }
                 child => return Some(child),
             }
         }

@@ -143,7 +143,9 @@ impl<'g> Syncer<'_, 'g> {
         if let Some(anchor) = self.anchor(start, part) {
             self.result.moved.push(anchor.node);
             self.moved_starts.push(start);
-            let Part::Node(label, ..) = part else { return Some(Entry::Segment(zero, anchor.node)) };
+            let Part::Node(label, ..) = part else {
+                return Some(Entry::Segment(zero, anchor.node));
+            };
             self.forest.data_mut(anchor.node).label = label;
             let entry = Entry::Node(label, zero, anchor.node);
             return Some(self.keep(owner, &entry, part, anchor.start, start));
@@ -238,7 +240,11 @@ impl<'g> Syncer<'_, 'g> {
             match *entry {
                 Entry::Segment(offset, segment) if !self.anchors.has(segment) => {
                     window.opened.insert(segment);
-                    self.open_old_segments(&self.forest.data(segment).entries, start + offset, window);
+                    self.open_old_segments(
+                        &self.forest.data(segment).entries,
+                        start + offset,
+                        window,
+                    );
                 }
                 _ => window.old.push((start + entry.offset(), entry.clone())),
             }
@@ -255,7 +261,11 @@ impl<'g> Syncer<'_, 'g> {
             match part {
                 Part::Skipped => {}
                 Part::Segment(kind, green) if self.anchor(start + offset, part).is_none() => {
-                    self.open_new_segments(&self.segment_parts(kind, green), start + offset, window);
+                    self.open_new_segments(
+                        &self.segment_parts(kind, green),
+                        start + offset,
+                        window,
+                    );
                 }
                 _ => window.new.push((start + offset, part)),
             }
@@ -359,9 +369,9 @@ impl<'g> Syncer<'_, 'g> {
     fn note_turnover(&mut self, parent: NodeIndex, entry: &Entry) -> bool {
         let mut aspects = entry.node().map_or(Aspects::NONE, |_| Aspects::NODES);
         match *entry {
-            Entry::Segment(_, segment) => {
-                self.forest.counts[&segment].iter().for_each(|count| aspects |= Aspects::label(count.0))
-            }
+            Entry::Segment(_, segment) => self.forest.counts[&segment]
+                .iter()
+                .for_each(|count| aspects |= Aspects::label(count.0)),
             Entry::Node(label, ..) | Entry::Token(label, ..) | Entry::Missing(label, _) => {
                 aspects |= Aspects::label(label)
             }
@@ -446,7 +456,8 @@ impl<'g> Syncer<'_, 'g> {
                     let parts = self.segment_parts(kind, green);
                     let inner = self.close_segments(owner, &parts, start + offset, window, leaves);
                     let old = self.reuse_segment(&inner, window);
-                    let segment = old.unwrap_or_else(|| self.create(owner, Role::Segment, kind, Label(0)));
+                    let segment =
+                        old.unwrap_or_else(|| self.create(owner, Role::Segment, kind, Label(0)));
                     let data = self.forest.data_mut(segment);
                     (data.kind, data.green) = (kind, Some(green.to_owned()));
                     self.adopt(segment, inner, parts.len());

@@ -137,7 +137,8 @@ impl Attribution {
                 forced_from_above[symbol] = true;
             }
         }
-        let contributes = grammar.productions.keys().map(|it| contribution_marks(program, it)).collect();
+        let contributes =
+            grammar.productions.keys().map(|it| contribution_marks(program, it)).collect();
         let copies = Copies::new(program);
         let layers = grammar.rules.iter().map(|rule| layers(grammar, rule)).collect();
         Attribution {

@@ -41,7 +41,9 @@ impl<'a> Reader<'_, 'a, '_> {
                 Child::Node(node) if is_union => {
                     self.fetch_as_layer(Occurrence::Attribute(node, attribute))
                 }
-                Child::Segment(segment) => self.task(segment, Task::Gather(child, attribute, fold), None),
+                Child::Segment(segment) => {
+                    self.task(segment, Task::Gather(child, attribute, fold), None)
+                }
                 Child::Node(node) => self.attribute(node, attribute, &[]),
                 Child::Token { .. } | Child::Missing(_) => Ok(Value::Unknown),
             };

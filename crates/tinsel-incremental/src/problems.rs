@@ -88,8 +88,7 @@ impl<'a> Reader<'_, 'a, '_> {
 
     fn check_rule(&mut self, node: Node<'a>, rule: RuleId, findings: &mut Vec<Finding>) {
         let is_stuck = self.run(node, rule, None, None).is_err();
-        findings
-            .extend(self.reports.drain(..).map(|it| Finding::Problem(Problem::Report(it))));
+        findings.extend(self.reports.drain(..).map(|it| Finding::Problem(Problem::Report(it))));
         let (fault, stuck) = (self.fault.take(), self.stuck.take());
         let trouble = if is_stuck { stuck } else { fault };
         findings.extend(trouble.map(|trouble| finding(&trouble, node, rule)));
@@ -132,7 +131,9 @@ impl<'a> Reader<'_, 'a, '_> {
     ) -> Vec<UnitProblems> {
         let (mut all, mut cycles) = (Vec::new(), CycleTracer::default());
         let is_wanted = |it: &Outcome| it.trouble.is_some() || !is_known(it.value.address());
-        for Outcome { value, trouble } in self.context.findings(document, Task::Checks.slot(), is_wanted) {
+        for Outcome { value, trouble } in
+            self.context.findings(document, Task::Checks.slot(), is_wanted)
+        {
             let (mut problems, mut are_reports) = (Vec::new(), trouble.is_none());
             if let Some(Trouble::Fault(fault)) = trouble.as_deref() {
                 problems.push(Problem::Fault(fault.clone()));

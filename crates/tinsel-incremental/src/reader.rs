@@ -209,7 +209,8 @@ impl<'r, 'a, 's> Reader<'r, 'a, 's> {
         if let Occurrence::Attribute(node, attribute) = &mut occurrence
             && copies.is_copied(*attribute)
         {
-            *node = self.context.climb(*node, |parent, node| copies.passes(parent, node, *attribute));
+            *node =
+                self.context.climb(*node, |parent, node| copies.passes(parent, node, *attribute));
         }
         Ok(match meaning::resolve(self, occurrence) {
             Resolved::Constant(value) => return Err(value),

@@ -112,8 +112,13 @@ impl View<'_> {
     }
 
     /// [`Attributed::problems`] by unit, for a caller that is no query and keeps what it has seen.
-    pub fn unit_problems(&self, root: NodeRef, is_known: impl FnMut(u64) -> bool) -> Vec<UnitProblems> {
-        self.with_reader(root, |reader, root| reader.unit_problems(root.document(), is_known)).unwrap_or_default()
+    pub fn unit_problems(
+        &self,
+        root: NodeRef,
+        is_known: impl FnMut(u64) -> bool,
+    ) -> Vec<UnitProblems> {
+        self.with_reader(root, |reader, root| reader.unit_problems(root.document(), is_known))
+            .unwrap_or_default()
     }
 
     pub fn is_alive(&self, node: NodeRef) -> bool {

@@ -84,17 +84,22 @@ impl View<'_> {
         kept.values_mut().for_each(|wording| wording.is_current = false);
         let is_kept = |address| kept.get_mut(&address).map(|it| it.is_current = true).is_some();
         let (mut others, mut unkept) = (Vec::new(), Vec::new());
-        for UnitProblems { problems, source } in self.inner().unit_problems(document.root, is_kept) {
+        for UnitProblems { problems, source } in self.inner().unit_problems(document.root, is_kept)
+        {
             let Some(source) = source else {
                 others.extend(problems);
                 continue;
             };
             let looks = RefCell::new(Looks::new(record.node));
             let tree = Tree { backend: Backend::Live(self.noting(&looks)), ..document.tree };
-            let (mut diagnostics, looks) = (Document { tree, ..document }.word(problems), looks.into_inner());
+            let (mut diagnostics, looks) =
+                (Document { tree, ..document }.word(problems), looks.into_inner());
             let is_here = |location: &mut Location| location.file == record.path;
             if looks.is_complete && diagnostics.iter_mut().flat_map(locations).all(is_here) {
-                kept.insert(source.address(), Wording { _source: source, diagnostics, looks, is_current: true });
+                kept.insert(
+                    source.address(),
+                    Wording { _source: source, diagnostics, looks, is_current: true },
+                );
             } else {
                 unkept.extend(diagnostics);
             }

@@ -7,11 +7,11 @@ use std::process::Command;
 use anyhow::{Context, Result};
 use serde_json::{Value, json};
 
-use super::report::{Report, Target, round};
 use super::Bench;
+use super::report::{Report, Target, round};
+use crate::compatibility;
 use crate::process::{self, median};
 use crate::project::{self, grammar};
-use crate::compatibility;
 
 const SEEDS: [&str; 3] = ["1", "2", "3"];
 /// The most that a key may cost, in percent of checking the same files from scratch.
@@ -26,7 +26,9 @@ const FIRST_RELEASE: &str = compatibility::RELEASES[0];
 
 pub(super) fn typing(bench: &Bench, report: &mut Report) -> Result<()> {
     let release = compatibility::unpack(FIRST_RELEASE)?;
-    for (checkout, whose) in [(project::root(), ""), (&release, ", with the first release's grammar")] {
+    for (checkout, whose) in
+        [(project::root(), ""), (&release, ", with the first release's grammar")]
+    {
         let mut worst: BTreeMap<(String, String), f64> = BTreeMap::new();
         for seed in SEEDS {
             let mut workload = project::python(&project::shared()?.join("workloads/keystrokes.py"));
@@ -43,9 +45,15 @@ pub(super) fn typing(bench: &Bench, report: &mut Report) -> Result<()> {
             }
         }
         for ((subject, figure), share) in worst {
-            let (_, name, most) = LIMITS.iter().find(|it| it.0 == figure).context("a new figure")?;
+            let (_, name, most) =
+                LIMITS.iter().find(|it| it.0 == figure).context("a new figure")?;
             let case = format!("{subject}{whose}: {name}");
-            report.row(&case, (share * 100.0, "%"), Target::AtMost(*most), "the worst of three seeds");
+            report.row(
+                &case,
+                (share * 100.0, "%"),
+                Target::AtMost(*most),
+                "the worst of three seeds",
+            );
         }
     }
     Ok(())
@@ -66,11 +74,19 @@ fn module(index: usize, imports: &[usize]) -> String {
 
 fn write_modules(bench: &Bench, texts: impl Iterator<Item = String>) -> Result<Vec<PathBuf>> {
     std::fs::create_dir_all(bench.folder.join("modules"))?;
-    texts.enumerate().map(|(index, text)| bench.write(&format!("modules/m{index}.mod"), &text)).collect()
+    texts
+        .enumerate()
+        .map(|(index, text)| bench.write(&format!("modules/m{index}.mod"), &text))
+        .collect()
 }
 
 /// The `ms` of the opening and of each edit of the first file, and the peak of memory.
-fn replay(tinsel: &Path, grammar: &Path, files: &[PathBuf], edits: &Path) -> Result<(Vec<f64>, f64)> {
+fn replay(
+    tinsel: &Path,
+    grammar: &Path,
+    files: &[PathBuf],
+    edits: &Path,
+) -> Result<(Vec<f64>, f64)> {
     let mut command = Command::new(tinsel);
     command.arg("replay").arg(grammar).arg(&files[0]).arg(edits);
     files[1..].iter().for_each(|file| _ = command.arg("--with").arg(file));
@@ -83,9 +99,12 @@ pub(super) fn unrelated_files(bench: &Bench, report: &mut Report) -> Result<()> 
     let files = write_modules(bench, (0..10_000).map(|index| module(index, &[])))?;
     let start = module(0, &[]).find("  return").context("no statement")?;
     let typed = "  let e = c * (a + 1);\n".repeat(20);
-    let key = |(at, key)| format!("{}\n", json!({ "start": start + at, "end": start + at, "text": key }));
+    let key =
+        |(at, key)| format!("{}\n", json!({ "start": start + at, "end": start + at, "text": key }));
     let edits = bench.write("edits.jsonl", &String::from_iter(typed.char_indices().map(key)))?;
-    let time = |files| anyhow::Ok(median(&replay(&bench.tinsel, &grammar("modules"), files, &edits)?.0[1..]));
+    let time = |files| {
+        anyhow::Ok(median(&replay(&bench.tinsel, &grammar("modules"), files, &edits)?.0[1..]))
+    };
     let case = "a key in one of 10,000 unrelated files, against one of 10";
     report.ratio(case, (time(&files)?, time(&files[..10])?, "ms"), 2.0);
     Ok(())
@@ -106,7 +125,8 @@ fn released_binary(release: &Path) -> Result<PathBuf> {
 pub(super) fn opening(bench: &Bench, report: &mut Report) -> Result<()> {
     const MODULES: usize = 3000;
     let release = compatibility::unpack(FIRST_RELEASE)?;
-    let (binaries, edits) = ([bench.tinsel.clone(), released_binary(&release)?], bench.write("edits.jsonl", "")?);
+    let (binaries, edits) =
+        ([bench.tinsel.clone(), released_binary(&release)?], bench.write("edits.jsonl", "")?);
     let mut rng = fastrand::Rng::with_seed(1);
     let linked = (0..MODULES).map(|index| {
         let mut imports = vec![rng.usize(..100)];

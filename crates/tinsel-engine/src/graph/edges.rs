@@ -75,7 +75,11 @@ impl Graph {
 
     /// Calls `visit` for each edge of a list of readers. It must not change any edge.
     #[inline]
-    pub(super) fn each_in(&mut self, mut next: Option<EdgeId>, mut visit: impl FnMut(&mut Graph, Edge)) {
+    pub(super) fn each_in(
+        &mut self,
+        mut next: Option<EdgeId>,
+        mut visit: impl FnMut(&mut Graph, Edge),
+    ) {
         while let Some(edge) = next.map(|id| self.edges[id]) {
             next = edge.next_reader;
             visit(self, edge);
@@ -83,7 +87,11 @@ impl Graph {
     }
 
     #[inline]
-    pub(super) fn each_reader(&mut self, id: VertexId, mut visit: impl FnMut(&mut Graph, VertexId)) {
+    pub(super) fn each_reader(
+        &mut self,
+        id: VertexId,
+        mut visit: impl FnMut(&mut Graph, VertexId),
+    ) {
         for first in [self[id].readers, self[id].key_readers] {
             self.each_in(first, |graph, edge| visit(graph, edge.reader));
         }

@@ -9,6 +9,7 @@
 //! the link keeps its old table and a [`Patch`], which it shares with its neighbours. Lookups ask the
 //! patch first, and it is applied only when the table is read whole.
 
+use std::collections::VecDeque;
 use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
@@ -102,6 +103,8 @@ struct Changed {
     difference: Rc<Difference>,
     /// The address of the table that it had, and of its patch.
     old: (u64, u64),
+    /// The same, just after this change.
+    new: (u64, u64),
 }
 
 /// The patches made so far for one change, by the addresses of the earlier patch and of the
@@ -177,7 +180,7 @@ impl Graph {
         let most = self.keys_worth_finding(id, old.len().abs_diff(self[id].value.len()));
         let is_read_in_part = is_same_trouble && self.is_read_in_part(id);
         match is_read_in_part.then(|| Difference::between(&old, &self[id].value, most)).flatten() {
-            Some(difference) => self.spread(forest, Changed { id, difference, old: addresses }),
+            Some(difference) => self.spread(forest, self.changed(id, difference, addresses)),
             None => self.each_reader(id, Graph::mark_stale),
         }
     }
@@ -198,10 +201,15 @@ impl Graph {
             || readers.any(|edge| self.edges[edge].read.share == Share::LAYER)
     }
 
+    fn changed(&self, id: VertexId, difference: Rc<Difference>, old: (u64, u64)) -> Changed {
+        Changed { id, difference, old, new: self[id].addresses() }
+    }
+
     fn spread(&mut self, forest: &Forest, first: Changed) {
-        let (mut pending, mut patches, mut passing) = (vec![first], Patches::default(), Vec::new());
-        let mut held = Vec::new();
-        while let Some(changed) = pending.pop() {
+        // A table with two layers may change twice, and its readers must hear of that in order.
+        let mut pending = VecDeque::from([first]);
+        let (mut patches, mut passing, mut held) = (Patches::default(), Vec::new(), Vec::new());
+        while let Some(changed) = pending.pop_front() {
             let Changed { id, ref difference, .. } = changed;
             if self[id].keys & difference.keys != 0 {
                 self.each_in(self[id].key_readers, |graph, edge| {
@@ -235,14 +243,15 @@ impl Graph {
         let layers = self.reads(id).filter(|read| read.share == Share::LAYER);
         let layers: SmallVec<[VertexId; 2]> = layers.map(|read| read.source).collect();
         let old = self[id].addresses();
-        if layers.len() == 1 && old == changed.old {
-            let source = &self[changed.id];
+        let source = &self[changed.id];
+        // One that had the very same table can have the very same again.
+        if layers.len() == 1 && (old, source.addresses()) == (changed.old, changed.new) {
             let (value, patch) = (source.value.clone(), source.patch().cloned());
             if value.address() != old.0 {
                 held.push(std::mem::replace(&mut self[id].value, value));
             }
             self[id].set_patch(patch.unwrap_or_default());
-            return Some(Changed { id, difference: Rc::clone(&changed.difference), old });
+            return Some(self.changed(id, Rc::clone(&changed.difference), old));
         }
         if changed.difference.entries.len() > MOST_PATCHED_KEYS {
             self.mark_stale(id);
@@ -257,7 +266,7 @@ impl Graph {
             (earlier.followed_by(&difference), earlier, Rc::clone(&difference))
         });
         self[id].set_patch(patch.clone());
-        Some(Changed { id, difference, old })
+        Some(self.changed(id, difference, old))
     }
 
     /// What is left of a difference in one layer when the others have their say.

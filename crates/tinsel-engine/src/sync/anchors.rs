@@ -141,7 +141,11 @@ impl<'g> Walk<'_, 'g> {
 
     fn list_parts(&mut self, new: New<'g>) {
         self.parts.clear();
-        self.document.semantics().parts(new.green, new.is_segment.then_some(new.kind), &mut self.parts);
+        self.document.semantics().parts(
+            new.green,
+            new.is_segment.then_some(new.kind),
+            &mut self.parts,
+        );
     }
 
     /// Whether a node of this kind lies below `new`, and has all its text.

@@ -72,8 +72,9 @@ impl Syncer<'_, '_> {
             }
         }
         if self.is_new(index) {
-            let is_unit =
-                node.is_segment() || node.container().is_none() || self.semantics.is_unit(node, weight);
+            let is_unit = node.is_segment()
+                || node.container().is_none()
+                || self.semantics.is_unit(node, weight);
             let weight = u8::try_from(weight).unwrap_or(u8::MAX);
             let is_large = node.container().is_none() || u32::from(node.len()) >= LANDING_BYTES;
             let data = self.forest.data_mut(index);

@@ -313,3 +313,52 @@ fn textbook_grammars() {
         check(&language, &[("input".to_owned(), text.to_owned())], 20);
     }
 }
+
+/// Tables that rules pass on in every way that the engine patches, and in some that it must not.
+const TABLES: &str = r#"
+    grammar Tables;
+    skip SPACE = /\s+/;
+    token ID = /[a-z]/;
+    token NUM = /[0-9]/;
+    type Scope = Map<String, Int>;
+    chain before, after: Scope on Item;
+    chain seen, seen_after: Set<String> on Item;
+    inh outer: Scope = {};
+    syn own: Scope on Item = {};
+    coll numbers: Map<String, List<Int>> on File within File;
+
+    fn first(scope: Scope, name: String, value: Int): Scope =
+      if scope.contains(name) then scope else scope.insert(name, value);
+
+    File = items:Item* { items.before = {}; items.seen = {}; items.outer = items.own.merge(); };
+    Item
+      = "set" ID NUM {
+          after = before.insert(ID.text, int(NUM.text));
+          own = {ID.text: int(NUM.text)};
+          contribute int(NUM.text) to root.numbers[ID.text];
+        }
+      | "first" ID NUM { after = first(before, ID.text, int(NUM.text)).otherwise(before); }
+      | "drop" ID { after = before.remove(ID.text); seen_after = seen.remove(ID.text); }
+      | "count" ID { after = before.insert(ID.text, before.len()); }
+      | "copy" to:ID from:ID { after = before.insert(to.text, (before + outer).get(from.text).or(0)); }
+      | "{" items:Item* "}" {
+          let inner = items.after;
+          items.before = before;
+          items.outer = outer + before;
+          after = before + inner;
+        }
+      | "[" Item "]" { Item.before = outer + before; after = Item.after + before; }
+      | "use" ID {
+          seen_after = seen.insert(ID.text);
+          warn false else "{before.get(ID.text)} {outer.get(ID.text)} {seen.contains(ID.text)}";
+          warn false else "{root.numbers.get(ID.text)}";
+        }
+      ;
+"#;
+
+#[test]
+fn patched_tables() {
+    let lines = "set a 1\nuse a\nfirst b 2\n{\nset c 3\ndrop a\nuse c\n[ first a 4 ]\nuse b\n}\ncopy d c\n\
+                 use d\ncount e\n[ { drop b set e 5 } ]\nuse e\n";
+    check(&Language::from_text(TABLES).unwrap(), &[("input".to_owned(), lines.repeat(3))], 60);
+}

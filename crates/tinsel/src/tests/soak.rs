@@ -12,8 +12,17 @@ const EDITS_PER_SEED: usize = 5000;
 
 /// Between them they have declarations, chains of scopes, several documents, fixed points, cycles
 /// and built trees. The first has all of those, and so comes twice.
-const SUBJECTS: [&str; 9] =
-    ["sheet", "lua", "sheet", "minipascal", "modules", "desugar", "chocopy", "python", "javascript"];
+const SUBJECTS: [&str; 9] = [
+    "sheet",
+    "lua",
+    "sheet",
+    "minipascal",
+    "modules",
+    "desugar",
+    "chocopy",
+    "python",
+    "javascript",
+];
 /// The others take long to load without optimisation.
 const QUICK_SUBJECTS: u64 = 6;
 

@@ -1,6 +1,7 @@
 //! Whether every key is cheap: wherever it is typed, and however many files are open.
 
 use std::collections::BTreeMap;
+use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
@@ -9,7 +10,6 @@ use serde_json::{Value, json};
 
 use super::Bench;
 use super::report::{Report, Target, round};
-use crate::compatibility;
 use crate::process::{self, median};
 use crate::project::{self, grammar};
 
@@ -21,18 +21,17 @@ const LIMITS: [(&str, &str, f64); 4] = [
     ("worst", "the worst key", 100.0),
     ("sweep", "the worst edit that changes much of the text", 100.0),
 ];
-/// The release whose grammars and binary are compared with.
-const FIRST_RELEASE: &str = compatibility::RELEASES[0];
 
 pub(super) fn typing(bench: &Bench, report: &mut Report) -> Result<()> {
-    let release = compatibility::unpack(FIRST_RELEASE)?;
-    for (checkout, whose) in
-        [(project::root(), ""), (&release, ", with the first release's grammar")]
-    {
+    let grammars = [
+        (project::root().join("test-data/languages"), ""),
+        (bench.released()?.languages(), ", with the first release's grammar"),
+    ];
+    for (languages, whose) in grammars {
         let mut worst: BTreeMap<(String, String), f64> = BTreeMap::new();
         for seed in SEEDS {
             let mut workload = project::python(&project::shared()?.join("workloads/keystrokes.py"));
-            workload.arg(&bench.tinsel).arg(checkout.join("test-data/languages")).arg(seed);
+            workload.arg(&bench.tinsel).arg(&languages).arg(seed);
             let output = process::measure(&mut workload)?.output;
             eprint!("{output}");
             // As in `lua median 0.002 p99 0.01 worst 0.03; modules median ...`.
@@ -59,25 +58,15 @@ pub(super) fn typing(bench: &Bench, report: &mut Report) -> Result<()> {
     Ok(())
 }
 
-/// A module of ten functions, which call those of `imports`.
-fn module(index: usize, imports: &[usize]) -> String {
-    let import = |other| format!("import f{other}_0 from \"m{other}.mod\";\n");
+/// A module of ten functions that imports nothing.
+fn module(index: usize) -> String {
     let function = |number: usize| {
-        let callee = imports.get(number % imports.len().max(1)).unwrap_or(&index);
         format!(
             "export fn f{index}_{number}(a, b) {{\n  let c = a * 2 + b;\n  \
-             let d = f{callee}_0(c, a) - 1;\n  return c + d;\n}}\n"
+             let d = f{index}_0(c, a) - 1;\n  return c + d;\n}}\n"
         )
     };
-    imports.iter().map(import).chain((0..10).map(function)).collect()
-}
-
-fn write_modules(bench: &Bench, texts: impl Iterator<Item = String>) -> Result<Vec<PathBuf>> {
-    std::fs::create_dir_all(bench.folder.join("modules"))?;
-    texts
-        .enumerate()
-        .map(|(index, text)| bench.write(&format!("modules/m{index}.mod"), &text))
-        .collect()
+    (0..10).map(function).collect()
 }
 
 /// The `ms` of the opening and of each edit of the first file, and the peak of memory.
@@ -96,8 +85,10 @@ fn replay(
 }
 
 pub(super) fn unrelated_files(bench: &Bench, report: &mut Report) -> Result<()> {
-    let files = write_modules(bench, (0..10_000).map(|index| module(index, &[])))?;
-    let start = module(0, &[]).find("  return").context("no statement")?;
+    fs::create_dir_all(bench.folder.join("unrelated"))?;
+    let write = |index| bench.write(&format!("unrelated/m{index}.mod"), &module(index));
+    let files: Vec<PathBuf> = (0..10_000).map(write).collect::<Result<_>>()?;
+    let start = module(0).find("  return").context("no statement")?;
     let typed = "  let e = c * (a + 1);\n".repeat(20);
     let key =
         |(at, key)| format!("{}\n", json!({ "start": start + at, "end": start + at, "text": key }));
@@ -110,37 +101,18 @@ pub(super) fn unrelated_files(bench: &Bench, report: &mut Report) -> Result<()> 
     Ok(())
 }
 
-/// The binary that `TINSEL_RELEASED_BIN` names, or else one that is built now from the history.
-fn released_binary(release: &Path) -> Result<PathBuf> {
-    if let Some(path) = std::env::var_os("TINSEL_RELEASED_BIN") {
-        return std::fs::canonicalize(path).context("cannot find the file in TINSEL_RELEASED_BIN");
-    }
-    let target = project::target().join("released");
-    let mut build = project::cargo();
-    build.current_dir(release).args(["build", "--release", "--package", "tinsel-cli"]);
-    project::run(build.arg("--target-dir").arg(&target))?;
-    Ok(target.join("release/tinsel"))
-}
-
 pub(super) fn opening(bench: &Bench, report: &mut Report) -> Result<()> {
-    const MODULES: usize = 3000;
-    let release = compatibility::unpack(FIRST_RELEASE)?;
-    let (binaries, edits) =
-        ([bench.tinsel.clone(), released_binary(&release)?], bench.write("edits.jsonl", "")?);
-    let mut rng = fastrand::Rng::with_seed(1);
-    let linked = (0..MODULES).map(|index| {
-        let mut imports = vec![rng.usize(..100)];
-        imports.extend((0..3).map(|_| rng.usize(..MODULES)));
-        imports.sort_unstable();
-        imports.dedup();
-        imports.retain(|&other| other != index);
-        module(index, &imports)
-    });
+    let release = bench.released()?;
+    let binaries = [bench.tinsel.clone(), release.binary()];
+    let edits = bench.write("edits.jsonl", "")?;
+    let modules = fs::read_dir(bench.modules()?)?.map(|entry| anyhow::Ok(entry?.path()));
+    let mut modules: Vec<PathBuf> = modules.collect::<Result<_>>()?;
+    modules.sort();
     for (case, name, files) in [
         ("100,000 lines of mini-Pascal", "minipascal", vec![bench.pascal(6250, "wide")?]),
-        ("3,000 modules", "modules", write_modules(bench, linked)?),
+        ("3,000 modules", "modules", modules),
     ] {
-        let grammar = release.join(format!("test-data/languages/{name}/{name}.ag"));
+        let grammar = release.grammar(name);
         let (mut times, mut sizes) = ([Vec::new(), Vec::new()], [0.0; 2]);
         for turn in (0..2).cycle().take(10) {
             let (ms, mb) = replay(&binaries[turn], &grammar, &files, &edits)?;

@@ -35,9 +35,13 @@ impl Released {
         self.0.join("target/release/tinsel").with_extension(env::consts::EXE_EXTENSION)
     }
 
+    pub(super) fn languages(&self) -> PathBuf {
+        self.0.join("test-data/languages")
+    }
+
     /// The main file of one of its languages.
     pub(super) fn grammar(&self, name: &str) -> PathBuf {
-        self.0.join(format!("test-data/languages/{name}/{name}.ag"))
+        self.languages().join(format!("{name}/{name}.ag"))
     }
 
     pub(super) fn tinsel(&self, verb: &str, language: &str) -> Command {

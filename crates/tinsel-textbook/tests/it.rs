@@ -33,7 +33,7 @@ const TOTAL: AttributeId = AttributeId(0);
 const CASES: [(&str, i64); 3] = [("", 100), ("5 7 2", 125), ("5; 1000", 1105)];
 
 fn input(text: &str) -> Input<'_> {
-    Input { path: "", text, externs: &|_, _| Err("there are none".to_owned()) }
+    Input { path: "", text, number: 0, externs: &|_, _, _| Err("there are none".to_owned()) }
 }
 
 #[test]

@@ -34,11 +34,15 @@ pub struct Target<'a> {
     pub(super) tree: Option<Tree<'a>>,
 }
 
+/// A Rust type that a value can be read as.
 pub trait FromValue<'a>: Sized {
+    /// Fails if the value has another type, or is unknown.
     fn from_value(value: Incoming<'a>) -> Result<Self, Error>;
 }
 
+/// A Rust type that can be given to a rule.
 pub trait ToValue {
+    /// Fails if it does not fit the target.
     fn to_value(&self, target: Target<'_>) -> Result<Outgoing, Error>;
 }
 

@@ -31,13 +31,16 @@ fn it_does_not_take_the_opener_of_the_next_for_its_closer() {
 
 #[test]
 fn it_is_not_read_to_the_end_on_each_key() {
-    let (language, half) = (Language::new(GRAMMAR), "x = y;\n".repeat(10_000));
+    let (language, half) = (Language::new(GRAMMAR), "x = y;\n".repeat(30_000));
     for opener in ["a = [=[", "a = '''", "/* /*"] {
         let mut parse = language.parse(&format!("{half}{opener}\n{half}"));
         for (index, key) in "some words, [and] * more".char_indices() {
             let at = half.len() + opener.len() + index;
             let reparsed = parse.edit(&language.parser, range(at, at), &key.to_string());
-            assert!(reparsed.bytes < 500 && reparsed.scanned < 20_000, "{reparsed:?} in {opener}");
+            assert!(
+                reparsed.bytes < 500 && reparsed.scanned < half.len() / 4,
+                "{reparsed:?} in {opener}"
+            );
             assert_eq!(parse.errors().len(), 1, "{}", errors(&parse));
         }
     }

@@ -132,16 +132,15 @@ fn an_unclosed_block_names_its_opener() {
 
 #[test]
 fn a_name_in_skipped_text_may_be_used_or_declared_there() {
-    let unused =
-        "local function fail(why, spare)\n  return 'failed: ' .. . why, 1\nend\nreturn fail\n";
+    let unused = "local spare\nlocal function fail(why)\n  return 'failed: ' .. . why, 1\nend\nreturn fail\n";
     check(
         &LUA,
         &[unused, &unused.replace(". why", "why")],
         expect![[r#"
-            1:26: warning[unused]: unused argument `spare`
-            2:24: error[syntax]: unexpected `.`: expected an expression
+            1:7: warning[unused]: unused variable `spare`
+            3:24: error[syntax]: unexpected `.`: expected an expression
               fix: Remove `.`
-            1:26: warning[unused]: unused argument `spare`
+            1:7: warning[unused]: unused variable `spare`
         "#]],
     );
     check(

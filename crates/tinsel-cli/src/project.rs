@@ -6,7 +6,7 @@ use clap::ValueHint;
 use tinsel::project::{Config, Level, Options};
 
 use crate::args::Encoding;
-use crate::program;
+use crate::{program, report};
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Project")]
@@ -33,8 +33,11 @@ impl ProjectArgs {
         self.severities.iter().fold(config, |all, it| all.severity(&it.0, it.1))
     }
 
-    /// With no input yet. The project file of a text that is no file is sought from the current folder.
+    /// With no input yet. A misspelt root would only show as missing imports, so it gets a word.
     pub(crate) fn options(&self, encoding: &Encoding) -> Options {
+        for root in self.roots.iter().filter(|it| !it.is_dir()) {
+            report::warning(format_args!("the root {} is no folder", root.display()));
+        }
         self.options_in(Path::new("."), self.config(), encoding)
     }
 

@@ -174,6 +174,10 @@ impl<'a> Publisher<'a> {
                 .iter()
                 .for_each(|it| _ = self.server.client.request(it, None));
         }
+        let is_new = |it: &&Error| old.as_ref().is_none_or(|old| !old.failures().contains(it));
+        for failure in project.failures().iter().filter(is_new) {
+            self.server.client.log(Level::Error, &format!("Some files are not checked: {failure}"));
+        }
         let name = project.config_file().map(|it| it.path());
         if let Some(old) =
             old.as_ref().and_then(|it| it.config_file()).filter(|it| Some(it.path()) != name)

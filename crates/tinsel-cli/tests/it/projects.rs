@@ -26,6 +26,7 @@ fn each_command_loads_libraries_under_the_roots() {
     let folder = links(&[("tests/a.links", "b.links"), ("lib/b.links", "x y z")]);
     assert_eq!(found(&folder, "check links.ag tests"), ["tests/a.links:1:1 lost"]);
     assert_eq!(found(&folder, "check links.ag tests -I lib"), [""; 0]);
+    assert!(folder.run("check links.ag tests -I lbi").stderr.contains("the root lbi is no folder"));
     for strategy in ["demand", "once", "topological"] {
         let run = folder
             .run(&format!("eval links.ag -e b.links -I lib --attr total --strategy {strategy}"));

@@ -79,7 +79,7 @@ fn foreign_tree() {
         foreign_tree::main,
         expect![[r#"
             at first: 18121 rules ran, 0 unbound
-            after a typo in a use: 19 rules ran, 1 unbound
+            after a typo in a use: 18 rules ran, 1 unbound
               `y` at 12679..12680
             after one in a binding: 19 rules ran, 1 unbound
               `f500` at 12699..12703

@@ -104,6 +104,7 @@ impl<'g> Walk<'_, 'g> {
                 }
                 // A segment has no identity of its own, so it is kept only whole.
                 _ if new.is_segment && !self.is_shared(old, new) => true,
+                _ if self.has_lost_a_twin(node, new) => true,
                 _ => return self.old.pop().zip(self.new.pop()),
             };
             if opens_old {
@@ -146,6 +147,21 @@ impl<'g> Walk<'_, 'g> {
             new.is_segment.then_some(new.kind),
             &mut self.parts,
         );
+    }
+
+    /// Whether `old` has a child of its own kind with all its text, and `new` has none. The child
+    /// is then the one that lives on as `new`.
+    fn has_lost_a_twin(&mut self, old: Node<'_>, new: New<'g>) -> bool {
+        let forest = self.document.forest;
+        let mut children = forest.data(old.index).entries.iter().filter_map(Entry::node);
+        let is_twin =
+            |it: Node<'_>| !it.is_segment() && it.kind() == old.kind() && it.len() == old.len();
+        if !children.any(|child| is_twin(forest.node(child))) {
+            return false;
+        }
+        self.list_parts(new);
+        let mut children = self.parts.iter().filter_map(|&part| child(new, part));
+        !children.any(|it| it.kind == new.kind && it.range == new.range)
     }
 
     /// Whether a node of this kind lies below `new`, and has all its text.

@@ -114,18 +114,29 @@ fn explore(
         let passed = behind[0].at.offset;
         // From the last branch to the first, which so wins if all die at one token.
         let mut has_shrunk = true;
+        // Of those that died after a virtual token, the one that took the most of them.
+        let mut last_to_die: Option<(u32, Verdict)> = None;
         while let Some(mut reading) = behind.pop() {
-            if has_shrunk && behind.iter().chain(&ahead).all(|it| it.verdict == reading.verdict) {
+            let may_agree = has_shrunk && last_to_die.is_none();
+            if may_agree && behind.iter().chain(&ahead).all(|it| it.verdict == reading.verdict) {
                 return reading.verdict;
             }
             if behind.len() + ahead.len() >= reading.at.parser.limits.readings {
                 text.trouble = Some(Trouble::TooManyReadings(token));
                 return Verdict { rival: None, ..reading.verdict };
             }
-            has_shrunk = !reading.advance(&mut behind, text);
-            if !has_shrunk {
-                ahead.push(reading);
+            let fate = reading.advance(&mut behind, text);
+            has_shrunk = fate.is_err();
+            match fate {
+                Ok(()) => ahead.push(reading),
+                Err(taken) if taken >= last_to_die.map_or(1, |(most, _)| most) => {
+                    last_to_die = Some((taken, reading.verdict));
+                }
+                Err(_) => {}
             }
+        }
+        if let Some((_, verdict)) = last_to_die.filter(|_| ahead.is_empty()) {
+            return verdict;
         }
         ahead.sort_by(|a, b| a.compare_places(b));
         ahead.dedup_by(|next, kept| kept.absorb(next, passed));
@@ -137,17 +148,23 @@ fn explore(
 }
 
 impl<'a, 's> Reading<'a, 's> {
-    /// Takes one real token. At a fork it adds the other branches to `others`. Returns whether it
-    /// is still alive.
-    fn advance(&mut self, others: &mut Vec<Reading<'a, 's>>, text: &mut Lookahead<'_, '_>) -> bool {
+    /// Takes one real token. At a fork it adds the other branches to `others`. If it dies, it
+    /// tells how many virtual tokens it took before.
+    fn advance(
+        &mut self,
+        others: &mut Vec<Reading<'a, 's>>,
+        text: &mut Lookahead<'_, '_>,
+    ) -> Result<(), u32> {
+        let mut taken = 0;
         loop {
             let (next, action) = self.step.take().unwrap_or_else(|| self.read(others, text));
             if !self.take(next, action, others, text) {
-                return false;
+                return Err(taken);
             }
             if !next.0.is_virtual {
-                return true;
+                return Ok(());
             }
+            taken += 1;
             let implied = self.at.parser.implied.as_ref();
             self.score.implied_terminators.0 +=
                 u32::from(implied.is_some_and(|it| it.token == next.0.id));

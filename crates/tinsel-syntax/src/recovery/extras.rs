@@ -15,6 +15,8 @@ impl<'a> Recovery<'a, '_> {
         next: &Token,
     ) -> impl Iterator<Item = (Symbol, u32)> + use<'a> {
         let (parser, next, is_hinted) = (self.parser, *next, self.opener.is_some());
+        let is_next = |token| matches!(parser.table.action(state, token), Action::Shift(_));
+        let may_end_line = parser.layout.as_ref().is_some_and(|it| is_next(it.tokens.newline));
         let mut productions = rules(parser, state).map(|rule| rule.production);
         let first = productions.next();
         let is_one_production = productions.all(|it| Some(it) == first);
@@ -27,6 +29,8 @@ impl<'a> Recovery<'a, '_> {
             let mut lists = rules(parser, target).map(|rule| &parser.lists[rule.head]);
             let goes_on = || parser.table.states[target].kernel.iter().all(|item| item.dot > 1);
             let cost = match (lists.find(|list| list.is_separator(symbol)), symbol) {
+                // Where a line could end, it is no habit to put two things in one.
+                (Some(_), _) if may_end_line => cost::INVENTION,
                 (Some(list), _) if list.is_main_separator(symbol) => 0,
                 (Some(_), _) => cost::DETOUR,
                 _ if is_hinted || parser.indents(symbol) != 0 => return None,

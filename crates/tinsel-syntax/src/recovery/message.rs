@@ -72,6 +72,14 @@ impl<'a, 'b> Recovery<'a, 'b> {
                 let message = format!("expected {meant}, found {}", self.quote(reading.range));
                 Complaint::new(reading.range, message)
             }
+            // The soft text of a string has run on, and the repair reads a part of it as code.
+            _ if skipped.is_some()
+                && skip_to < token.range.end()
+                && self.text.line_end(token.range) < token.range.end() =>
+            {
+                let range = TextRange::new(start, self.text.line_end(token.range));
+                Complaint::new(range, self.unclosed(token.id))
+            }
             _ if best.skipped == 0 => self.insertion(best, from),
             _ if best.position > 0 && best.drops_line => self.dropped_line(best, positions),
             _ => self.deletion(best, from, (terminal, token)),

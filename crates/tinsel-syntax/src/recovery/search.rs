@@ -89,13 +89,16 @@ impl<'a, 'b> Recovery<'a, 'b> {
         let parser = self.parser;
         let (terminal, token) = from.trial.peek(&mut self.lookahead);
         let is_between_lines = token.indent.is_some();
+        // With `layout`, what is inserted after the `NEWLINE` is a part of the next line.
+        let is_joined = parser.layout.is_none() || from.trial.layout.is_in_brackets();
+        let ends_line = is_between_lines && (is_joined || terminal.is_virtual);
         let plain = || {
             let mut lane = Lane::new(parser, from, index);
             if from.is_far() {
                 lane.skips[0].cost += cost::FAR_BACK;
                 lane.max_skipped = 0;
             } else if !from.is_stuck() {
-                lane.skips[0].cost += if is_between_lines { 0 } else { cost::TAKING_BACK };
+                lane.skips[0].cost += if ends_line { 0 } else { cost::TAKING_BACK };
                 lane.max_skipped = if from.distance > NEAR { 1 } else { usize::MAX };
             }
             lane

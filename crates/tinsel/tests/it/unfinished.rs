@@ -358,3 +358,27 @@ fn descriptions_and_mistakes_must_name_what_there_is() {
     "#]]
     .assert_eq(&grammar_errors(Language::loader(), grammar));
 }
+
+#[test]
+fn recovery_works_with_forks_and_soft_tokens() {
+    let (python, javascript) = (language("python"), language("javascript"));
+    let functions = "function f() {\n  return 1;\n}\n".repeat(20);
+    for (language, text, start) in [
+        (
+            &python,
+            "if True:\n        pass\n        print\n    pass\n",
+            "4:5: error[syntax]: this line's",
+        ),
+        (&python, "print(1) 2\n", "1:10: error[syntax]: unexpected `2`"),
+        (&python, "match 1:\n    case:\n        pass\n", "2:9: error[syntax]: expected a pattern"),
+        (&python, "for\nprint(1)\nprint(2)\n", "1:4: error[syntax]: expected a variable"),
+        (
+            &javascript,
+            &format!("let a = `x ${{1}} of\n{functions}"),
+            "1:16: error[syntax]: this template",
+        ),
+    ] {
+        let shown = diagnostics(language, text);
+        assert!(shown.starts_with(start) && shown.matches("error[").count() == 1, "{shown}");
+    }
+}

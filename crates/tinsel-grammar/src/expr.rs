@@ -55,7 +55,7 @@ pub enum Expr {
     /// An attribute of a child: an `Option` or a `List` if the child is optional or repeated. Not
     /// for a chain, which has [`Expr::ThreadEnd`] and the [`Expr::Local`] of its thread rule.
     Child(ChildId, AttributeId, Vec<Expr>),
-    /// What leaves the run of this [`crate::Target::Thread`] rule.
+    /// What leaves the thread of this [`crate::Target::Thread`] rule.
     ThreadEnd(RuleId),
     /// The value of a [`crate::Target::Local`] or [`crate::Target::Thread`] rule of this
     /// production.

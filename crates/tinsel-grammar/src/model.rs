@@ -175,7 +175,7 @@ pub enum Target {
     /// The default of an inherited attribute of the start symbol, used only at the root. Each
     /// production of that symbol has the rule, which reads nothing of the node.
     RootInherited(AttributeId),
-    /// The value that enters a run of a chain, by its inherited half. The run is one child, or all
+    /// The value that enters a thread of a chain, by its inherited half. A thread is one child, or all
     /// the children of one repetition that have the chain. Its first element inherits this value,
     /// and each other one what leaves the element before. What leaves an element is its synthesized
     /// half, or what entered it if that half is unknown and the element holds a syntax error.

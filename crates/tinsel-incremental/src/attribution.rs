@@ -13,7 +13,7 @@ use tinsel_grammar::{
     Cardinality, ChildId, FunctionId, Grammar, Production, ProductionId, RuleId, SymbolId, Target,
 };
 use tinsel_rules::{Failure, FaultKind, Limits, NodeRef, Program, Source, Value};
-use tinsel_syntax::{Parser, RunContext};
+use tinsel_syntax::{Parser, SegmentContext};
 use typed_index_collections::TiVec;
 
 use crate::collection::contribution_marks;
@@ -212,12 +212,12 @@ impl Semantics for Attribution {
     ) {
         use tinsel_syntax::Part as Parsed;
         let parser = &self.compiled.parser;
-        parser.parts(green, segment.map(|kind| RunContext(kind.0)), |offset, part| {
+        parser.parts(green, segment.map(|kind| SegmentContext(kind.0)), |offset, part| {
             let part = match part {
                 Parsed::Node(child, node) => {
                     Part::Node(label(child), kind(parser.production(node)), node)
                 }
-                Parsed::Run(context, green) => Part::Segment(Kind(context.0), green),
+                Parsed::Segment(context, green) => Part::Segment(Kind(context.0), green),
                 Parsed::Token(child, token) => Part::Token(label(child), token),
                 Parsed::Missing(child) => Part::Missing(label(child)),
                 Parsed::Skipped => Part::Skipped,

@@ -7,7 +7,7 @@ use crate::layout::Layout;
 use crate::lr::BitSet;
 use crate::spec::TokenId;
 use crate::tree::{Kind, Walker};
-use crate::trial::{Frame, Outcome, Trial};
+use crate::trial::{Frame, Response, Trial};
 use crate::{Parse, Parser};
 
 impl Parser {
@@ -106,7 +106,7 @@ impl Parser {
         let mut trial = Trial::new(self, &[], frames, Layout::new(self));
         symbol.into_iter().for_each(|symbol| trial.insert(symbol));
         match next.map(|token| trial.feed(token, TextRange::default(), &mut 0)) {
-            Some(Outcome::Stuck) => BitSet::default(),
+            Some(Response::Stuck) => BitSet::default(),
             _ => trial.expected(),
         }
     }

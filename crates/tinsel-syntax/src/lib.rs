@@ -39,5 +39,5 @@ pub use crate::parser::Parser;
 pub use crate::run::Sink;
 pub use crate::syntax_error::{Replacement, SyntaxError};
 pub use crate::text::{Position, Text, Unit};
-pub use crate::tree::{ElementClass, Part, RunContext, release};
+pub use crate::tree::{ElementClass, Part, SegmentContext, release};
 pub use crate::trivia::Trivia;

@@ -84,7 +84,7 @@ impl Situation<'_> {
 pub(crate) struct Reused<'a> {
     pub(crate) node: &'a GreenNodeData,
     pub(crate) symbol: Symbol,
-    /// Whether it is a run that goes on with the list on top of the stack.
+    /// Whether it is a segment that goes on with the list on top of the stack.
     pub(crate) continues_list: bool,
     /// Those inside it, at their new offsets.
     pub(crate) incidents: Vec<Incident>,
@@ -150,7 +150,7 @@ impl<'a> Reuse<'a> {
                 return None;
             };
             let continues_list =
-                matches!(Kind::of(place.element), Kind::Run(_)) && self.walker.continues_list();
+                matches!(Kind::of(place.element), Kind::Segment(_)) && self.walker.continues_list();
             if self.is_intact(place, head, now) {
                 let top = now.stack.top();
                 let fits = (!continues_list || top.symbol == place.symbol)

@@ -126,45 +126,46 @@ impl Parser {
     ) -> Result<(), SyntaxError> {
         let tokens = Tokens::of_str(&self.lexer, text, self.host_tokens(text));
         let (stack, layout) = (vec![StateId::START], Layout::new(self));
-        let mut run = Run { parser: self, table, tokens, stack, layout, offset: TextSize::new(0) };
+        let mut parse =
+            BareParse { parser: self, table, tokens, stack, layout, offset: TextSize::new(0) };
         let mut batched =
             self.host.is_none().then(|| Batched::new(&self.lexer, text, self.layout.is_some()));
         let mut state = StateId::START;
         loop {
-            let token = batched.as_mut().and_then(|it| it.after(run.offset));
-            let token = token.unwrap_or_else(|| run.token());
-            let next @ (terminal, token) = match self.glance(table, state, &run.layout, token) {
+            let token = batched.as_mut().and_then(|it| it.after(parse.offset));
+            let token = token.unwrap_or_else(|| parse.token());
+            let next @ (terminal, token) = match self.glance(table, state, &parse.layout, token) {
                 Some(next) => next,
-                None => run.consult(|it, text| it.next(text))?,
+                None => parse.consult(|it, text| it.next(text))?,
             };
             let range =
-                if terminal.is_virtual { TextRange::empty(run.offset) } else { token.range };
+                if terminal.is_virtual { TextRange::empty(parse.offset) } else { token.range };
             let mut action = table.action(state, terminal.id);
             state = loop {
-                if run.stack.len() - 1 > self.limits.nesting {
+                if parse.stack.len() - 1 > self.limits.nesting {
                     return Err(self.limits.too_deep(range));
                 }
                 action = match action {
                     Action::Shift(target) => break target,
                     Action::Reduce(rule) => {
                         let (head, len) = table.reduction(rule);
-                        run.stack.truncate(run.stack.len() - len);
-                        let state = table.goto(run.stack[run.stack.len() - 1], head);
-                        run.stack.push(state);
+                        parse.stack.truncate(parse.stack.len() - len);
+                        let state = table.goto(parse.stack[parse.stack.len() - 1], head);
+                        parse.stack.push(state);
                         sink.reduce(rule);
                         table.action(state, terminal.id)
                     }
                     Action::Branch(it) => match table.sole_action(it, token.gap) {
                         Some(action) => action,
-                        None => run.consult(|at, text| at.choose(it, next, text))?,
+                        None => parse.consult(|at, text| at.choose(it, next, text))?,
                     },
                     Action::Accept => return Ok(()),
                     Action::Error => return Err(self.unexpected(terminal.id, range)),
                 };
             };
-            run.stack.push(state);
-            run.layout.shift(terminal, &token);
-            run.offset = range.end();
+            parse.stack.push(state);
+            parse.layout.shift(terminal, &token);
+            parse.offset = range.end();
             sink.shift(terminal.id, range);
         }
     }
@@ -181,7 +182,7 @@ impl Parser {
 }
 
 /// The state of [`Parser::drive_in_context`].
-struct Run<'a> {
+struct BareParse<'a> {
     parser: &'a Parser,
     table: &'a Table,
     tokens: Tokens<'a>,
@@ -190,7 +191,7 @@ struct Run<'a> {
     offset: TextSize,
 }
 
-impl<'a> Run<'a> {
+impl<'a> BareParse<'a> {
     #[inline(never)]
     fn token(&mut self) -> Token {
         self.tokens.after(self.offset).0
@@ -201,7 +202,7 @@ impl<'a> Run<'a> {
         &mut self,
         ask: impl FnOnce(&Configuration<'a, '_>, &mut Lookahead<'_, '_>) -> T,
     ) -> Result<T, SyntaxError> {
-        let Run { parser, table, tokens, stack, layout, offset } = self;
+        let BareParse { parser, table, tokens, stack, layout, offset } = self;
         let state = |index| stack[index];
         let states = States::new(table, &state, stack.len());
         let mut text = Lookahead::new(tokens);

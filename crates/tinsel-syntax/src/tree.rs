@@ -2,14 +2,14 @@
 //!
 //! The tree is an LR derivation of the text and of the symbols that recovery inserted. A node of a
 //! plain rule has one child for each of the rule's slots, with trivia and skipped text between
-//! them, never first or last. A list is a balanced tree of *runs*. What has no text stands right
+//! them, never first or last. A list is a balanced tree of *segments*. What has no text stands right
 //! after the token before it, or, if it begins a node that has text, at the start of that node.
 
 mod builder;
 mod classes;
 mod doubts;
 mod parts;
-mod runs;
+mod segments;
 mod stack;
 mod walker;
 
@@ -20,7 +20,7 @@ use rowan::{
 pub(crate) use self::builder::{Builder, Child, TokenCache};
 pub use self::classes::ElementClass;
 pub(crate) use self::parts::ListShape;
-pub use self::parts::{Part, RunContext};
+pub use self::parts::{Part, SegmentContext};
 pub(crate) use self::stack::{Context, Entry, Stack};
 pub(crate) use self::walker::{Place, Walker};
 use crate::Parser;
@@ -39,8 +39,8 @@ pub(crate) enum Kind {
     /// An empty leaf with one digit of its parent's [`height`].
     Height(u16),
     Rule(RuleId),
-    /// At level 1 it holds elements, and above that runs of the level below.
-    Run(u8),
+    /// At level 1 it holds elements, and above that segments of the level below.
+    Segment(u8),
     /// The tokens that recovery passed over.
     Skipped,
     /// The root: the start symbol's node, and the trivia around it.
@@ -51,8 +51,8 @@ impl Kind {
     /// A leaf's kind has two bits for the variant, and this many for its content.
     const LEAF_BITS: u16 = 14;
     pub(crate) const MAX_SYMBOLS: usize = (1 << Kind::LEAF_BITS) - 4;
-    pub(crate) const MAX_RULES: usize = Kind::RUN as usize;
-    const RUN: u16 = 0xff00;
+    pub(crate) const MAX_RULES: usize = Kind::SEGMENT as usize;
+    const SEGMENT: u16 = 0xff00;
     const SKIPPED: u16 = 0xfffe;
     const FILE: u16 = 0xffff;
 
@@ -60,10 +60,10 @@ impl Kind {
     pub(crate) fn of(element: ElementRef<'_>) -> Kind {
         match element {
             NodeOrToken::Node(node) => match node.kind().0 {
-                raw @ ..Kind::RUN => Kind::Rule(RuleId(raw.into())),
+                raw @ ..Kind::SEGMENT => Kind::Rule(RuleId(raw.into())),
                 Kind::SKIPPED => Kind::Skipped,
                 Kind::FILE => Kind::File,
-                raw => Kind::Run((raw - Kind::RUN) as u8),
+                raw => Kind::Segment((raw - Kind::SEGMENT) as u8),
             },
             NodeOrToken::Token(token) => {
                 let content = token.kind().0 & ((1 << Kind::LEAF_BITS) - 1);
@@ -85,7 +85,7 @@ impl Kind {
             Kind::Missing(Symbol::Nonterminal(it)) => 2 << Kind::LEAF_BITS | it.0 as u16,
             Kind::Height(digit) => 3 << Kind::LEAF_BITS | digit,
             Kind::Rule(rule) => rule.0 as u16,
-            Kind::Run(level) => Kind::RUN + u16::from(level),
+            Kind::Segment(level) => Kind::SEGMENT + u16::from(level),
             Kind::Skipped => Kind::SKIPPED,
             Kind::File => Kind::FILE,
         })
@@ -99,18 +99,18 @@ impl Parser {
         match kind {
             Kind::Token(token) => self.lexer.is_trivia(token),
             Kind::Height(_) | Kind::Skipped => true,
-            Kind::Missing(_) | Kind::Rule(_) | Kind::Run(_) | Kind::File => false,
+            Kind::Missing(_) | Kind::Rule(_) | Kind::Segment(_) | Kind::File => false,
         }
     }
 
-    /// `None` for a run, which only its parent can tell the list of.
+    /// `None` for a segment, which only its parent can tell the list of.
     #[inline]
     pub(crate) fn symbol(&self, kind: Kind) -> Option<Symbol> {
         match kind {
             Kind::Token(token) => Some(Symbol::Token(token)),
             Kind::Missing(symbol) => Some(symbol),
             Kind::Rule(rule) => Some(Symbol::Nonterminal(self.table.reduction(rule).0)),
-            Kind::Height(_) | Kind::Run(_) | Kind::Skipped | Kind::File => None,
+            Kind::Height(_) | Kind::Segment(_) | Kind::Skipped | Kind::File => None,
         }
     }
 

@@ -28,7 +28,7 @@ impl From<&Entry> for Frame {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Outcome {
+pub(crate) enum Response {
     Shifted,
     Accepted,
     Stuck,
@@ -101,7 +101,7 @@ impl<'a, 'b> Trial<'a, 'b> {
     }
 
     /// Reduces as the next terminal asks, and shifts it. A stuck trial may have reduced.
-    pub(crate) fn advance(&mut self, text: &mut Lookahead<'_, '_>) -> Outcome {
+    pub(crate) fn advance(&mut self, text: &mut Lookahead<'_, '_>) -> Response {
         let next @ (terminal, token) = self.peek(text);
         let max_len = self.len() + MAX_GROWTH;
         loop {
@@ -116,11 +116,11 @@ impl<'a, 'b> Trial<'a, 'b> {
                     self.own.push(Frame { state, symbol: Symbol::Token(terminal.id), range });
                     self.layout.shift(terminal, &token);
                     self.pass(terminal, &token);
-                    return Outcome::Shifted;
+                    return Response::Shifted;
                 }
                 Action::Reduce(rule) if self.len() < max_len => self.reduce(rule),
-                Action::Accept => return Outcome::Accepted,
-                Action::Reduce(_) | Action::Branch(_) | Action::Error => return Outcome::Stuck,
+                Action::Accept => return Response::Accepted,
+                Action::Reduce(_) | Action::Branch(_) | Action::Error => return Response::Stuck,
             }
         }
     }
@@ -144,20 +144,25 @@ impl<'a, 'b> Trial<'a, 'b> {
     }
 
     /// Reduces as `token` asks and shifts it, whatever the text holds. Each step adds to `effort`.
-    pub(crate) fn feed(&mut self, token: TokenId, range: TextRange, effort: &mut usize) -> Outcome {
+    pub(crate) fn feed(
+        &mut self,
+        token: TokenId,
+        range: TextRange,
+        effort: &mut usize,
+    ) -> Response {
         let Some(reductions) = self.reductions_for(token) else {
             *effort += 1;
-            return Outcome::Stuck;
+            return Response::Stuck;
         };
         *effort += reductions.len() + 1;
         reductions.into_iter().for_each(|rule| self.reduce(rule));
         if token == self.parser.lexer.end() {
-            return Outcome::Accepted;
+            return Response::Accepted;
         }
         let symbol = Symbol::Token(token);
         let state = self.parser.table.successor(self.top().state, symbol);
         self.own.push(Frame { state, symbol, range });
-        Outcome::Shifted
+        Response::Shifted
     }
 
     fn reductions_for(&self, token: TokenId) -> Option<Reductions> {

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use tinsel_grammar::{ChildId, TokenId};
 use tinsel_syntax::bnf::{Bnf, Role, Rule, RuleId};
 use tinsel_syntax::{
-    self as syntax, GreenNodeData, Parse, Parser, RunContext, Sink, TextRange, TextSize,
+    self as syntax, GreenNodeData, Parse, Parser, SegmentContext, Sink, TextRange, TextSize,
 };
 use typed_index_collections::TiSlice;
 
@@ -61,7 +61,7 @@ impl Tree {
                     pending.push(Pending::Finish { child, offset, green, start: open.len() });
                     push_parts(parser, offset, green, None, &mut pending);
                 }
-                Pending::Part(offset, syntax::Part::Run(context, green)) => {
+                Pending::Part(offset, syntax::Part::Segment(context, green)) => {
                     push_parts(parser, offset, green, Some(context), &mut pending);
                 }
                 Pending::Part(offset, syntax::Part::Token(child, green)) => {
@@ -102,7 +102,7 @@ fn push_parts<'a>(
     parser: &Parser,
     offset: TextSize,
     green: &'a GreenNodeData,
-    context: Option<RunContext>,
+    context: Option<SegmentContext>,
     pending: &mut Vec<Pending<'a>>,
 ) {
     let start = pending.len();

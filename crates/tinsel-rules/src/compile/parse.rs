@@ -1,7 +1,7 @@
 //! `Expr.parse(text)`: from a text to the `Tree` value of its nodes.
 
 use tinsel_grammar::{ChildId, Expr, SymbolId};
-use tinsel_syntax::{GreenNodeData, Parser, Part, RunContext};
+use tinsel_syntax::{GreenNodeData, Parser, Part, SegmentContext};
 
 use super::Compiler;
 use crate::machine::{Code, Machine};
@@ -38,7 +38,7 @@ fn parse(machine: &mut Machine, symbol: SymbolId, text: &str) -> Eval {
 fn add_parts(
     parser: &Parser,
     node: &GreenNodeData,
-    context: Option<RunContext>,
+    context: Option<SegmentContext>,
     parts: &mut Vec<(ChildId, TermPart)>,
 ) {
     parser.parts(node, context, |_, part| match part {
@@ -51,7 +51,7 @@ fn add_parts(
         Part::Token(child, token) => {
             parts.push((child, TermPart::Token(Value::token_text(token.text()))));
         }
-        Part::Run(context, run) => add_parts(parser, run, Some(context), parts),
+        Part::Segment(context, run) => add_parts(parser, run, Some(context), parts),
         Part::Missing(_) | Part::Skipped => unreachable!("the text has no syntax error"),
     });
 }

@@ -233,16 +233,16 @@ impl<'a> Search<'a> {
             }
             _ => false,
         };
-        let is_run = |node: &Place<'_>| matches!(Kind::of(node.element), Kind::Run(_));
+        let is_segment = |node: &Place<'_>| matches!(Kind::of(node.element), Kind::Segment(_));
         let mut elements = (1..path.len())
-            .filter(|&index| path[index].range.start() >= line && !is_run(&path[index]));
+            .filter(|&index| path[index].range.start() >= line && !is_segment(&path[index]));
         elements.any(|index| {
-            let Some(holder) = path[..index].iter().rposition(|node| !is_run(node)) else {
+            let Some(holder) = path[..index].iter().rposition(|node| !is_segment(node)) else {
                 return false;
             };
             let (holder, list) = (&path[holder], &path[holder + 1]);
             let begins_with_list = holder.range.start() == list.range.start();
-            is_run(list) && (can_start(list) || begins_with_list && can_start(holder))
+            is_segment(list) && (can_start(list) || begins_with_list && can_start(holder))
         })
     }
 

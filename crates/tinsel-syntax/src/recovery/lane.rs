@@ -10,7 +10,7 @@ use super::spelling::Reading;
 use super::{Completion, Move, cost};
 use crate::Parser;
 use crate::layout::Terminal;
-use crate::trial::{Lookahead, Outcome, Trial};
+use crate::trial::{Lookahead, Response, Trial};
 
 pub(super) struct Lane<'a, 'b> {
     parser: &'a Parser,
@@ -70,7 +70,7 @@ impl<'a, 'b> Lane<'a, 'b> {
     ) -> Option<Lane<'a, 'b>> {
         let skip = &mut self.skips[0];
         if let Some(id) = reading.token {
-            if self.points[0].trial.feed(id, reading.range, &mut text.effort) != Outcome::Shifted {
+            if self.points[0].trial.feed(id, reading.range, &mut text.effort) != Response::Shifted {
                 return None;
             }
             let (_, token) = skip.reader.peek(text);

@@ -4,7 +4,7 @@ use rowan::TextSize;
 
 use super::Recovery;
 use super::cost::{self, JUDGED_LINES, MAX_WINDOW, WINDOW};
-use crate::trial::{Outcome, Trial};
+use crate::trial::{Response, Trial};
 
 pub(super) struct Verdict {
     /// How many terminals the trial took from the error on, or [`WINDOW`] if it got through.
@@ -31,8 +31,8 @@ impl<'a, 'b> Recovery<'a, 'b> {
             let starts = if terminal.is_virtual { None } else { token.indent.or(margin.take()) };
             let line = starts.filter(|_| lines < judged).map(|it| (it, trial.layout.clone()));
             match trial.advance(&mut self.lookahead) {
-                Outcome::Shifted => {}
-                outcome => break outcome == Outcome::Accepted,
+                Response::Shifted => {}
+                outcome => break outcome == Response::Accepted,
             }
             if line.is_some_and(|(margin, layout)| !self.margins.fits(trial, margin, &layout)) {
                 misfits += cost::MISFIT;

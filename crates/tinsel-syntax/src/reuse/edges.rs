@@ -66,7 +66,7 @@ impl Parser {
             (element, symbol) = match (Kind::of(element), symbol) {
                 (Kind::Rule(rule), _) => self.last_of_rule(node, rule, &mut edge)?,
                 (_, Symbol::Nonterminal(list)) => {
-                    self.last_of_run(node, list, continues_list, &mut edge)?
+                    self.last_of_segment(node, list, continues_list, &mut edge)?
                 }
                 (_, Symbol::Token(_)) => return None,
             };
@@ -105,21 +105,21 @@ impl Parser {
         None
     }
 
-    /// Like [`Parser::last_of_rule`], for the last element of a run.
-    fn last_of_run<'n>(
+    /// Like [`Parser::last_of_rule`], for the last element of a segment.
+    fn last_of_segment<'n>(
         &self,
-        mut run: &'n GreenNodeData,
+        mut segment: &'n GreenNodeData,
         list: NonterminalId,
         continues_list: bool,
         edge: &mut RightEdge,
     ) -> Option<(ElementRef<'n>, Symbol)> {
         let mut before = None;
         let last = loop {
-            let mut members = self.members_backwards(run);
+            let mut members = self.members_backwards(segment);
             let last = members.next()?;
             before = members.next().or(before);
             match (last, Kind::of(last)) {
-                (NodeOrToken::Node(inner), Kind::Run(_)) => run = inner,
+                (NodeOrToken::Node(inner), Kind::Segment(_)) => segment = inner,
                 _ => break last,
             }
         };

@@ -15,7 +15,7 @@ pub enum ElementClass {
     Invalid,
     Missing,
     Skipped,
-    /// A list, a group, a run of a list, or a leaf that holds a height.
+    /// A list, a group, a segment of a list, or a leaf that holds a height.
     Auxiliary,
 }
 

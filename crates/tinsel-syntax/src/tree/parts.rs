@@ -17,16 +17,16 @@ pub enum Part<'a> {
     /// Text that recovery passed over.
     Skipped,
     /// A hidden node with some whole elements of a long list. [`Parser::parts`] opens it.
-    Run(RunContext, &'a GreenNodeData),
+    Segment(SegmentContext, &'a GreenNodeData),
 }
 
-/// Which repetition of a production a run belongs to.
+/// Which repetition of a production a segment belongs to.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct RunContext(pub u32);
+pub struct SegmentContext(pub u32);
 
-impl RunContext {
-    fn new(list: NonterminalId, base: ChildId) -> RunContext {
-        RunContext(list.0 << 16 | u32::from(base.0))
+impl SegmentContext {
+    fn new(list: NonterminalId, base: ChildId) -> SegmentContext {
+        SegmentContext(list.0 << 16 | u32::from(base.0))
     }
 
     fn list(self) -> NonterminalId {
@@ -119,12 +119,12 @@ impl Parser {
         }
     }
 
-    /// Visits the parts of a production's node or, given its context, of a run. They come in the
+    /// Visits the parts of a production's node or, given its context, of a segment. They come in the
     /// order of the text, each with its offset in `node`.
     pub fn parts<'a>(
         &self,
         node: &'a GreenNodeData,
-        context: Option<RunContext>,
+        context: Option<SegmentContext>,
         mut visit: impl FnMut(TextSize, Part<'a>),
     ) {
         let (list, base) =
@@ -184,10 +184,10 @@ impl Parser {
             match (element, kind, own.symbol) {
                 (_, Kind::Missing(_), _) => visit(offset, Part::Missing(own.child)),
                 (NodeOrToken::Token(token), ..) => visit(offset, Part::Token(own.child, token)),
-                (NodeOrToken::Node(run), Kind::Run(level), Symbol::Nonterminal(list))
+                (NodeOrToken::Node(segment), Kind::Segment(level), Symbol::Nonterminal(list))
                     if level > 1 || slot.is_none() =>
                 {
-                    visit(offset, Part::Run(RunContext::new(list, own.child), run));
+                    visit(offset, Part::Segment(SegmentContext::new(list, own.child), segment));
                 }
                 (NodeOrToken::Node(node), ..) if self.bnf.is_helper(own.symbol) => {
                     self.flatten(node, own, offset, visit)

@@ -2,7 +2,7 @@
 
 use rowan::{GreenNode, GreenNodeData, NodeOrToken, TextRange, TextSize};
 
-use super::runs::Packer;
+use super::segments::Packer;
 use super::{Builder, Child, Kind, release};
 use crate::Parser;
 use crate::bnf::{Nonterminal, NonterminalId, Role, RuleId, Symbol};
@@ -125,11 +125,11 @@ impl<'a> Stack<'a> {
         );
     }
 
-    /// Adds a run of an older tree to the list on top.
-    pub(crate) fn extend_list(&mut self, start: TextSize, run: &GreenNodeData) {
+    /// Adds a segment of an older tree to the list on top.
+    pub(crate) fn extend_list(&mut self, start: TextSize, segment: &GreenNodeData) {
         self.push_filler();
-        self.children.push(Child::shared(NodeOrToken::Node(run)));
-        self.entries.push(Entry { range: TextRange::at(start, run.text_len()), ..*self.top() });
+        self.children.push(Child::shared(NodeOrToken::Node(segment)));
+        self.entries.push(Entry { range: TextRange::at(start, segment.text_len()), ..*self.top() });
         self.join(self.entries.len() - 2);
     }
 
@@ -201,8 +201,8 @@ impl<'a> Stack<'a> {
         let after = self.children.len() - end;
         self.children[first..].rotate_right(after);
         let mut packer = Packer { builder: &mut self.builder, list: &self.parser.lists[list] };
-        let run = packer.pack(&mut self.children, first + after);
-        self.children.insert(first, run);
+        let segment = packer.pack(&mut self.children, first + after);
+        self.children.insert(first, segment);
     }
 
     /// Makes the entry at `base` cover those above it.
@@ -301,7 +301,7 @@ impl<'a> Stack<'a> {
     fn split_list(&mut self, list: NonterminalId) {
         let parser = self.parser;
         let Some(mut entry) = self.entries.pop() else { return };
-        while self.children.last().is_some_and(|last| matches!(last.kind(), Kind::Run(_))) {
+        while self.children.last().is_some_and(|last| matches!(last.kind(), Kind::Segment(_))) {
             self.open_last();
         }
         let is_loose = |child: &&Child| {

@@ -51,9 +51,9 @@ struct Frame<'a> {
     place: Place<'a>,
     children: Children<'a>,
     slots: slice::Iter<'a, Slot>,
-    /// The length of the stack where the node begins; for a run, where its list does.
+    /// The length of the stack where the node begins; for a segment, where its list does.
     base: usize,
-    is_run: bool,
+    is_segment: bool,
 }
 
 pub(crate) struct Walker<'a> {
@@ -80,7 +80,7 @@ impl<'a> Walker<'a> {
                 children: file.children(),
                 slots: START.iter(),
                 base: 1,
-                is_run: false,
+                is_segment: false,
             }],
             stack: vec![(Context::START, 0)],
             current: None,
@@ -117,7 +117,7 @@ impl<'a> Walker<'a> {
 
     /// Whether the current element is in a list, and not at its start.
     pub(crate) fn continues_list(&self) -> bool {
-        self.frames.last().is_some_and(|frame| frame.is_run && self.stack.len() > frame.base)
+        self.frames.last().is_some_and(|frame| frame.is_segment && self.stack.len() > frame.base)
     }
 
     /// The nodes around the current element, the outermost first.
@@ -180,24 +180,24 @@ impl<'a> Walker<'a> {
         let Some(place @ Place { element: NodeOrToken::Node(node), .. }) = self.current else {
             return;
         };
-        let (slots, is_run) = match Kind::of(place.element) {
+        let (slots, is_segment) = match Kind::of(place.element) {
             Kind::Rule(rule) => (self.parser.bnf.rules[rule].slots.iter(), false),
             _ => ([].iter(), true),
         };
-        let list = self.frames.last().filter(|parent| is_run && parent.is_run);
+        let list = self.frames.last().filter(|parent| is_segment && parent.is_segment);
         let base = list.map_or(self.stack.len(), |parent| parent.base);
-        self.frames.push(Frame { place, children: node.children(), slots, base, is_run });
+        self.frames.push(Frame { place, children: node.children(), slots, base, is_segment });
         self.settle();
     }
 
     /// Shifts `symbol`, and reduces if it ends an element of a list.
     fn pass(&mut self, mut symbol: Symbol) {
-        if let Some(run) = self.frames.last().filter(|frame| frame.is_run)
-            && let Symbol::Nonterminal(list) = run.place.symbol
+        if let Some(segment) = self.frames.last().filter(|frame| frame.is_segment)
+            && let Symbol::Nonterminal(list) = segment.place.symbol
             && !self.parser.lists[list].is_separator(symbol)
         {
-            self.stack.truncate(run.base);
-            symbol = run.place.symbol;
+            self.stack.truncate(segment.base);
+            symbol = segment.place.symbol;
         }
         let (context, brackets) = self.stack[self.stack.len() - 1];
         let opened = self.parser.brackets(symbol);

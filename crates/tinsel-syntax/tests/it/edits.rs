@@ -5,7 +5,7 @@ use std::collections::HashSet;
 use tinsel_syntax::{GreenNodeData, Parse};
 
 use crate::support::{CHOCOPY, LUA, Language, PASCAL, range};
-use crate::tree::run_depth;
+use crate::tree::segment_depth;
 
 fn nodes(parse: &Parse) -> HashSet<*const GreenNodeData> {
     let mut nodes = HashSet::new();
@@ -111,7 +111,7 @@ fn a_list_stays_balanced_as_it_grows_and_shrinks() {
             if round < 300 { (0, count) } else { (count.min(len - at - 1), 0) };
         parse.edit(&language.parser, range(at, at + deleted), &"x".repeat(inserted));
         len = len + inserted - deleted;
-        let depth = run_depth(&language.parser, language.parser.root(&parse).1, None);
+        let depth = segment_depth(&language.parser, language.parser.root(&parse).1, None);
         assert!(depth <= 1 + len.ilog(4) as usize, "depth {depth} for {len}");
     }
 }

@@ -6,7 +6,9 @@ use std::path::Path;
 use std::sync::LazyLock;
 
 use tinsel_grammar::{Grammar, Loaded};
-use tinsel_syntax::{GreenNodeData, Limits, Parse, Parser, Part, RunContext, TextRange, TextSize};
+use tinsel_syntax::{
+    GreenNodeData, Limits, Parse, Parser, Part, SegmentContext, TextRange, TextSize,
+};
 
 pub(crate) static LUA: LazyLock<Language> = LazyLock::new(|| Language::shipped("lua"));
 pub(crate) static PASCAL: LazyLock<Language> = LazyLock::new(|| Language::shipped("minipascal"));
@@ -91,7 +93,7 @@ impl Language {
             }
             Part::Token(_, token) => token.text().to_owned(),
             Part::Missing(child) => format!("<{}>", children[child].name.trim_matches('"')),
-            Part::Skipped | Part::Run(..) => "#".to_owned(),
+            Part::Skipped | Part::Segment(..) => "#".to_owned(),
         });
         match &parts.collect::<Vec<_>>()[..] {
             [only] => only.clone(),
@@ -103,11 +105,11 @@ impl Language {
     pub(crate) fn flat_parts<'a>(
         &self,
         node: &'a GreenNodeData,
-        context: Option<RunContext>,
+        context: Option<SegmentContext>,
     ) -> Vec<(TextSize, Part<'a>)> {
         let mut parts = Vec::new();
         self.parser.parts(node, context, |offset, part| match part {
-            Part::Run(context, run) => {
+            Part::Segment(context, run) => {
                 parts.extend(
                     self.flat_parts(run, Some(context))
                         .into_iter()

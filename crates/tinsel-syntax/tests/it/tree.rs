@@ -3,7 +3,7 @@
 use expect_test::{Expect, expect};
 use tinsel_syntax::bnf::{Role, RuleId};
 use tinsel_syntax::spec::{ProductionId, TokenId};
-use tinsel_syntax::{GreenNodeData, Parser, Part, RunContext, Sink, TextRange};
+use tinsel_syntax::{GreenNodeData, Parser, Part, SegmentContext, Sink, TextRange};
 
 use crate::samples::{self, plain};
 use crate::support::{CHOCOPY, LUA, Language, PASCAL};
@@ -75,14 +75,14 @@ fn a_production_with_too_many_variants_still_has_its_children() {
 }
 
 /// The depth of the runs under `node`, which must be the same everywhere.
-pub(crate) fn run_depth(
+pub(crate) fn segment_depth(
     parser: &Parser,
     node: &GreenNodeData,
-    context: Option<RunContext>,
+    context: Option<SegmentContext>,
 ) -> usize {
     let mut depths = Vec::new();
     parser.parts(node, context, |_, part| match part {
-        Part::Run(context, run) => depths.push(1 + run_depth(parser, run, Some(context))),
+        Part::Segment(context, run) => depths.push(1 + segment_depth(parser, run, Some(context))),
         _ => depths.push(0),
     });
     assert!(depths.len() <= 16 && depths.iter().all(|&depth| depth == depths[0]), "{depths:?}");
@@ -94,7 +94,7 @@ fn a_long_list_is_a_balanced_tree() {
     let language = language("S = ID*;");
     let depths = [16, 17, 256, 257, 5_000].map(|len| {
         let parse = language.parse(&"a ".repeat(len));
-        run_depth(&language.parser, language.parser.root(&parse).1, None)
+        segment_depth(&language.parser, language.parser.root(&parse).1, None)
     });
     assert_eq!(depths, [0, 2, 2, 3, 4]);
 }

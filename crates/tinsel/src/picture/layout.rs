@@ -21,7 +21,7 @@ pub(super) struct Rectangle {
 }
 
 /// The left edge is at 0, and so is the middle of the top row.
-pub(super) struct Layout {
+pub(super) struct Placement {
     cells: Vec<Vec<Rectangle>>,
     pub(super) width: f64,
     /// The middle of the lowest row.
@@ -31,8 +31,8 @@ pub(super) struct Layout {
 /// How far a subtree reaches left and right of its top symbol, from its lowest level up.
 type Outline = Vec<(f64, f64)>;
 
-impl Layout {
-    pub(super) fn new(figure: &Figure) -> Layout {
+impl Placement {
+    pub(super) fn new(figure: &Figure) -> Placement {
         let mut cells: Vec<_> = (0..figure.items.len()).map(|item| row(figure, item)).collect();
         let mut children = vec![Vec::new(); cells.len()];
         figure.branches().for_each(|(parent, child)| children[parent.0].push(child.0));
@@ -55,7 +55,7 @@ impl Layout {
             });
             cells[item].iter_mut().for_each(|cell| (cell.x, cell.y) = (cell.x + x, y));
         }
-        Layout { cells, width: right - left, depth: (outlines[0].len() - 1) as f64 * LEVEL }
+        Placement { cells, width: right - left, depth: (outlines[0].len() - 1) as f64 * LEVEL }
     }
 
     pub(super) fn cell(&self, (item, cell): End) -> Rectangle {

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use super::layout::{CHARACTER, Layout, Rectangle, columns};
+use super::layout::{CHARACTER, Placement, Rectangle, columns};
 use super::{Arrow, Cell, CellKind, Figure, Picture, escape};
 
 const MARGIN: f64 = 24.0;
@@ -15,12 +15,12 @@ pub(super) struct Svg<'a>(pub(super) &'a Picture);
 
 impl fmt::Display for Svg<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let figures: Vec<_> = self.0.figures.iter().map(|it| (it, Layout::new(it))).collect();
+        let figures: Vec<_> = self.0.figures.iter().map(|it| (it, Placement::new(it))).collect();
         let caption_width =
             |it: &Figure| it.caption.as_deref().map_or(0, columns) as f64 * CHARACTER;
         let caption_height = |it: &Figure| it.caption.as_ref().map_or(0.0, |_| CAPTION);
         let widths = figures.iter().map(|(figure, layout)| layout.width.max(caption_width(figure)));
-        let height_of = |(it, layout): &(&Figure, Layout)| {
+        let height_of = |(it, layout): &(&Figure, Placement)| {
             caption_height(it) + layout.depth + 2.0 * ROOM + MARGIN
         };
         let width = widths.fold(0.0, f64::max) + 2.0 * MARGIN;
@@ -52,7 +52,7 @@ impl fmt::Display for Svg<'_> {
     }
 }
 
-fn write_figure(f: &mut fmt::Formatter<'_>, figure: &Figure, layout: &Layout) -> fmt::Result {
+fn write_figure(f: &mut fmt::Formatter<'_>, figure: &Figure, layout: &Placement) -> fmt::Result {
     for (parent, child) in figure.branches() {
         let (from, to) = (layout.cell(parent).bottom(0.0), layout.cell(child).top(0.0));
         writeln!(f, r##"<path d="M{from} L{to}" stroke="#d0d0d0" stroke-width="2"/>"##)?;
@@ -90,7 +90,7 @@ fn write_cell(f: &mut fmt::Formatter<'_>, cell: &Cell, at: Rectangle) -> fmt::Re
 fn write_arrow(
     f: &mut fmt::Formatter<'_>,
     figure: &Figure,
-    layout: &Layout,
+    layout: &Placement,
     arrow: &Arrow,
 ) -> fmt::Result {
     let target = figure.cell(arrow.to).kind;

@@ -1,8 +1,8 @@
-//! Packing a list into a B-tree of runs.
+//! Packing a list into a B-tree of segments.
 //!
-//! After an edit, a list is a sequence of new elements and of old runs of any level. They are
-//! grouped level by level from the bottom. An old run is opened only to fill up a group beside it
-//! that is too small, so O(log n) runs are new.
+//! After an edit, a list is a sequence of new elements and of old segments of any level. They are
+//! grouped level by level from the bottom. An old segment is opened only to fill up a group beside it
+//! that is too small, so O(log n) segments are new.
 
 use super::{Builder, Child, Kind, ListShape};
 
@@ -15,11 +15,11 @@ pub(super) struct Packer<'a, 'b> {
 }
 
 impl Packer<'_, '_> {
-    /// Makes one run of the children from `first` on, which it takes out.
+    /// Makes one segment of the children from `first` on, which it takes out.
     pub(super) fn pack(&mut self, children: &mut Vec<Child>, first: usize) -> Child {
         let mut levels = children[first..].iter().filter_map(|child| self.level(child));
         if levels.by_ref().take(MAX_FAN_OUT).all(|level| level == 0) && levels.next().is_none() {
-            return self.builder.node(Kind::Run(1), children, first);
+            return self.builder.node(Kind::Segment(1), children, first);
         }
         let mut items = children.split_off(first);
         let mut level = 0;
@@ -34,13 +34,13 @@ impl Packer<'_, '_> {
     fn level(&self, child: &Child) -> Option<u8> {
         let parser = self.builder.parser;
         match child.kind() {
-            Kind::Run(level) => Some(level),
+            Kind::Segment(level) => Some(level),
             kind if parser.is_filler(kind) || self.list.is_separator(parser.symbol(kind)?) => None,
             _ => Some(0),
         }
     }
 
-    /// Groups the items of `level`, which is the lowest among them, into runs.
+    /// Groups the items of `level`, which is the lowest among them, into segments.
     fn raise(&mut self, mut pending: Vec<Child>, level: u8) -> Vec<Child> {
         pending.reverse();
         let (mut done, mut group, mut count) = (Vec::new(), Vec::new(), 0);
@@ -73,7 +73,7 @@ impl Packer<'_, '_> {
         done
     }
 
-    /// Shares the `count` members of `group` evenly among as few runs as can hold them.
+    /// Shares the `count` members of `group` evenly among as few segments as can hold them.
     fn split(
         &mut self,
         group: &mut Vec<Child>,
@@ -81,23 +81,24 @@ impl Packer<'_, '_> {
         level: u8,
         done: &mut Vec<Child>,
     ) {
-        let mut runs = count.div_ceil(MAX_FAN_OUT);
+        let mut segments = count.div_ceil(MAX_FAN_OUT);
         let (mut first, mut members) = (done.len(), 0);
         for item in group.drain(..) {
-            let is_between_runs = first == done.len() && self.builder.parser.is_filler(item.kind());
-            first += usize::from(is_between_runs);
+            let is_between_segments =
+                first == done.len() && self.builder.parser.is_filler(item.kind());
+            first += usize::from(is_between_segments);
             members += usize::from(self.level(&item).is_some());
             done.push(item);
-            if members > 0 && members == count / runs {
-                let run = self.builder.node(Kind::Run(level + 1), done, first);
-                done.push(run);
-                (count, runs) = (count - members, runs - 1);
+            if members > 0 && members == count / segments {
+                let segment = self.builder.node(Kind::Segment(level + 1), done, first);
+                done.push(segment);
+                (count, segments) = (count - members, segments - 1);
                 (first, members) = (done.len(), 0);
             }
         }
     }
 }
 
-fn open(run: &Child) -> impl DoubleEndedIterator<Item = Child> + '_ {
-    run.element.as_node().into_iter().flat_map(|node| Child::all_of(node))
+fn open(segment: &Child) -> impl DoubleEndedIterator<Item = Child> + '_ {
+    segment.element.as_node().into_iter().flat_map(|node| Child::all_of(node))
 }

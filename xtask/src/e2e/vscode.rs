@@ -270,8 +270,9 @@ fn completion(suite: &Suite<'_>) -> Result<()> {
 }
 
 fn comments_and_indentation(suite: &Suite<'_>) -> Result<()> {
+    suite.browser.press(&format!("{ENTER}message Gift {{{ENTER}bool wrapped = 1;"))?;
+    suite.go_to("tax")?;
     suite.control("/")?;
-    suite.browser.press(&format!("{END}{ENTER}message Gift {{{ENTER}bool wrapped = 1;"))?;
     let more = "  // Money tax = 5;\n  message Gift {\n    bool wrapped = 1;\n  }\n";
     suite.expect_file("order.proto", &order(more))?;
     suite.expect_errors(0)

@@ -31,7 +31,10 @@ fn soak(seed: u64, edits: usize) -> usize {
     let folder =
         if name == "sheet" { "constructs".to_owned() } else { format!("languages/{name}") };
     let language = Language::from_path(test_data(&format!("{folder}/{name}.ag"))).unwrap();
-    let samples = samples(&language, &format!("{folder}/tests"));
+    // A folder with several grammars has a folder of tests for each.
+    let tests = [format!("{folder}/tests/{name}"), format!("{folder}/tests")];
+    let tests = tests.iter().find(|it| test_data(it).is_dir()).unwrap();
+    let samples = samples(&language, tests);
     let (mut session, mut rng) = (Session::new(&language, &samples, seed), Rng::with_seed(seed));
     let mut comparisons = 0;
     while session.edits < edits {

@@ -58,6 +58,12 @@ impl<'a, 'b> Recovery<'a, 'b> {
         let is_bad_text = stuck.id == self.parser.lexer.invalid()
             && (stuck.is_virtual || stuck_token.range.start() < skip_to);
 
+        // The parser had taken lines of text for a soft token, and the repair reads them as code.
+        let runs_on = best.position > 0
+            && skip_to < token.range.end()
+            && self.text.line_end(token.range) < token.range.end()
+            && token.range != self.lookahead.token_after(from.offset).range;
+
         let foreseen = self.foreseen(best, [token, stuck_token]);
         let is_lexical =
             foreseen.is_none() && (is_bad_text || best.reading.is_some_and(|it| it.cut.is_some()));
@@ -72,11 +78,7 @@ impl<'a, 'b> Recovery<'a, 'b> {
                 let message = format!("expected {meant}, found {}", self.quote(reading.range));
                 Complaint::new(reading.range, message)
             }
-            // The soft text of a string has run on, and the repair reads a part of it as code.
-            _ if skipped.is_some()
-                && skip_to < token.range.end()
-                && self.text.line_end(token.range) < token.range.end() =>
-            {
+            _ if runs_on => {
                 let range = TextRange::new(start, self.text.line_end(token.range));
                 Complaint::new(range, self.unclosed(token.id))
             }

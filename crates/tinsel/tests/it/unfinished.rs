@@ -369,7 +369,7 @@ fn recovery_works_with_forks_and_soft_tokens() {
             "if True:\n        pass\n        print\n    pass\n",
             "4:5: error[syntax]: this line's",
         ),
-        (&python, "print(1) 2\n", "1:10: error[syntax]: unexpected `2`"),
+        (&python, "print(1) 2\n", "1:10: error[syntax]: expected the end of the line"),
         (&python, "match 1:\n    case:\n        pass\n", "2:9: error[syntax]: expected a pattern"),
         (&python, "for\nprint(1)\nprint(2)\n", "1:4: error[syntax]: expected a variable"),
         (

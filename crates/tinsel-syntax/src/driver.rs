@@ -262,7 +262,7 @@ impl<'a> Driver<'a> {
             self.stack.shift_node(symbol, start, node);
         }
         incidents.into_iter().for_each(|incident| self.record(incident));
-        decisions.into_iter().for_each(|decision| self.decisions.add(decision));
+        self.decisions.add_inside(&decisions);
         self.layout = layout;
         self.reused += usize::from(node.text_len());
         self.tokens.seek(start + node.text_len());

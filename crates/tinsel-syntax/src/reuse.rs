@@ -214,21 +214,25 @@ impl<'a> Reuse<'a> {
             return None;
         }
         let edge = self.parser.right_edge(reused.node, reused.symbol, reused.continues_list)?;
-        let is_inside = |it: &&Decision| {
-            (starts_empty || it.at > range.start()) && (edge.ends_in_virtual || it.at < range.end())
-        };
+        let all = old.within(with_gap);
+        let first = all.partition_point(|it| !starts_empty && it.at <= range.start());
+        let inside = &all[first..];
+        let inside =
+            &inside[..inside.partition_point(|it| edge.ends_in_virtual || it.at < range.end())];
         let (old_depth, depth) = (self.walker.depth() as u32, now.stack.depth() as u32);
         let same_states = self.same_states(now.stack);
-        let moved = |it: &Decision| {
-            it.floor.is_none_or(|floor| floor + same_states > old_depth).then(|| Decision {
-                at: it.at + now.start() - range.start(),
-                horizon: it.horizon + now.start() - range.start(),
-                floor: it.floor.map(|floor| floor + depth - old_depth),
-                ..*it
-            })
+        let stands = |it: &Decision| it.floor.is_none_or(|floor| floor + same_states > old_depth);
+        if same_states <= old_depth && !inside.iter().all(stands) {
+            return None;
+        }
+        let (from, to) = (range.start(), now.start());
+        let moved = |it: &Decision| Decision {
+            at: it.at + to - from,
+            horizon: it.horizon + to - from,
+            floor: it.floor.map(|floor| floor + depth - old_depth),
+            ..*it
         };
-        let decisions =
-            old.within(with_gap).iter().filter(is_inside).map(moved).collect::<Option<_>>()?;
+        let decisions = inside.iter().map(moved).collect();
         Some(Reused { decisions, edge: Some(edge), ..reused })
     }
 

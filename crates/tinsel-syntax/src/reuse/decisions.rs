@@ -42,6 +42,16 @@ impl Decisions {
         }
     }
 
+    /// Adds those of a node that is taken whole. The one at its end, which the driver has made
+    /// anew, may be there already: it stays last, so that there is nothing to sort.
+    pub(crate) fn add_inside(&mut self, decisions: &[Decision]) {
+        let [first, rest @ ..] = decisions else { return };
+        let at_end = self.all.pop_if(|last| last.at > first.at);
+        self.add(*first);
+        self.all.extend_from_slice(rest);
+        at_end.into_iter().for_each(|it| self.add(it));
+    }
+
     pub(crate) fn add_ambiguity(&mut self, at: TextSize, error: SyntaxError) {
         self.ambiguities.push((at, error));
     }
@@ -53,7 +63,9 @@ impl Decisions {
 
     /// A repair that takes symbols back leaves them out of order.
     pub(crate) fn finish(&mut self) {
-        self.all.sort_by_key(|decision| decision.at);
+        if !self.all.is_sorted_by_key(|decision| decision.at) {
+            self.all.sort_by_key(|decision| decision.at);
+        }
         self.ambiguities.sort_by_key(|&(at, _)| at);
     }
 

@@ -50,10 +50,13 @@ pub(crate) struct Grafts {
     register: Mutex<Register>,
 }
 
+/// The label under which a tree was built, that tree, and its topmost node.
+type Top = (Label, Value, NodeId);
+
 #[derive(Default)]
 struct Register {
     /// The same tree at the same place is the same nodes, or else no iteration would settle.
-    tops: FxHashMap<NodeIndex, SmallVec<[(Label, Value, NodeId); 1]>>,
+    tops: FxHashMap<NodeIndex, SmallVec<[Top; 1]>>,
     /// The tops at whose place another tree has been asked for since the last edit.
     doubtful: Vec<NodeId>,
     free: Vec<usize>,

@@ -35,4 +35,4 @@ pub use self::passed::{Passed, passed};
 pub use self::resolve::{Definition, Equation, Resolved, definition, resolve};
 pub use self::running::{read_source, run_rule};
 pub use self::text::{End, TextAnswer, TextFact, TextQuestion, ask_text};
-pub use self::tree::{Element, Elements, Tree};
+pub use self::tree::{AllElements, Element, Elements, Tree};

@@ -139,7 +139,8 @@ fn only_saving_writes_and_it_keeps_the_mark_and_the_line_breaks() {
 #[test]
 fn saving_destroys_neither_a_change_on_disk_nor_an_encoding() {
     let refusal = "it has changed on disk, or has bytes that its encoding does not allow\n";
-    let cases: [(&[u8], &[u8], &[u8], &str); 2] =
+    type Bytes = &'static [u8];
+    let cases: [(Bytes, Bytes, Bytes, &str); 2] =
         [(b"1", b"21", b"21", refusal), (b"1\xa0", b"1\xa0", b"3\xa0", "")];
     for (opened, on_disk, saved, failure) in cases {
         let mut page = Page::open(opened);

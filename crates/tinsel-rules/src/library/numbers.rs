@@ -45,7 +45,7 @@ fn fractional(machine: &mut Machine, op: BinaryOp, a: &Value, b: &Value) -> Eval
     let (Some(a), Some(b)) = (a.exact(), b.exact()) else { return Ok(Value::Unknown) };
     machine.charge(cost(a, b, op))?;
     let result = match op {
-        BinaryOp::Add => a.add(b),
+        BinaryOp::Add => a.plus(b),
         BinaryOp::Subtract => a.subtract(b),
         BinaryOp::Multiply => a.multiply(b),
         _ if b.is_zero() => return machine.fail(DIVISION_BY_ZERO),

@@ -20,6 +20,9 @@ pub enum Element<Node, Token> {
 
 pub type Elements<Node, Token> = SmallVec<[Element<Node, Token>; 4]>;
 
+/// Each with the child that matched it.
+pub type AllElements<N, T> = Vec<(ChildId, Element<N, T>)>;
+
 impl<Node, Token> Element<Node, Token> {
     #[inline]
     pub fn node(self) -> Option<Node> {
@@ -70,10 +73,7 @@ pub trait Tree<'p> {
     /// What a repeated child matched, in order.
     fn elements(&mut self, node: Self::Node, child: ChildId) -> Elements<Self::Node, Self::Token>;
     /// What all the parsed children matched, in the order of the text.
-    fn all_elements(
-        &mut self,
-        node: Self::Node,
-    ) -> Vec<(ChildId, Element<Self::Node, Self::Token>)>;
+    fn all_elements(&mut self, node: Self::Node) -> AllElements<Self::Node, Self::Token>;
     /// The last node among these children of one repetition, or the last before one of them.
     fn last_node(
         &mut self,

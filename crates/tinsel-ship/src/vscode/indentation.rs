@@ -51,8 +51,8 @@ pub(super) fn derive(spec: &Spec, line_comment: Option<&str>) -> Option<(&'stati
 #[derive(Clone, Copy)]
 struct Blocks<'a>(&'a Spec);
 
-/// Gets an item with those before and after it in its production.
-type Visitor<'v, 'a> = dyn FnMut(&'a Item, &[&'a Item], &[&'a Item]) + 'v;
+/// Gets an item, or the production that it is in, with the items before and after it.
+type Visitor<'v, 'a, T> = dyn FnMut(&'a T, &[&'a Item], &[&'a Item]) + 'v;
 
 impl<'a> Blocks<'a> {
     /// Visits the items at all depths. `before` and `after` are what stands around all of them.
@@ -61,7 +61,7 @@ impl<'a> Blocks<'a> {
         items: &'a [Item],
         before: &[&'a Item],
         after: &[&'a Item],
-        visitor: &mut Visitor<'_, 'a>,
+        visitor: &mut Visitor<'_, 'a, Item>,
     ) {
         for (at, item) in items.iter().enumerate() {
             let before = Vec::from_iter(before.iter().copied().chain(&items[..at]));
@@ -153,11 +153,7 @@ impl<'a> Blocks<'a> {
     }
 
     /// Visits each place where a nonterminal stands on a right side.
-    fn uses(
-        self,
-        symbol: SymbolId,
-        visitor: &mut dyn FnMut(&'a Production, &[&'a Item], &[&'a Item]),
-    ) {
+    fn uses(self, symbol: SymbolId, visitor: &mut Visitor<'_, 'a, Production>) {
         for user in &self.0.productions {
             self.visit(&user.items, &[], &[], &mut |item, before, after| {
                 if matches!(item, Item::Symbol(_, it) if *it == symbol) {

@@ -63,7 +63,7 @@ impl Value {
         {
             return Value::Int(sum);
         }
-        self.exact().zip(other.exact()).map_or(Value::Unknown, |(a, b)| a.add(b))
+        self.exact().zip(other.exact()).map_or(Value::Unknown, |(a, b)| a.plus(b))
     }
 }
 
@@ -98,7 +98,7 @@ macro_rules! cross {
 
 impl Exact<'_> {
     pub fn value(self) -> Value {
-        self.add(Exact::Small(0, 1))
+        self.plus(Exact::Small(0, 1))
     }
 
     pub fn big(self) -> BigRational {
@@ -121,7 +121,7 @@ impl Exact<'_> {
         }
     }
 
-    pub fn add(self, other: Exact) -> Value {
+    pub fn plus(self, other: Exact) -> Value {
         cross!(self, other, |a, b, c, d| (a * d + c * b, b * d))
     }
 

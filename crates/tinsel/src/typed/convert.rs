@@ -185,12 +185,7 @@ fn token(token: &Token<'_>, target: Target<'_>) -> Option<Value> {
     let parent = token.parent();
     target.tree?.symbol_of(parent.id())?;
     let index = parent.tokens(token.child).iter().position(|sibling| sibling == token)?;
-    Some(Value::token(
-        parent.node,
-        token.child,
-        index.try_into().ok()?,
-        Value::string(token.text()),
-    ))
+    Some(Value::token(parent.node, token.child, index, Value::string(token.text())))
 }
 
 impl ToValue for str {

@@ -8,7 +8,7 @@ use rowan::TextSize;
 use rustc_hash::FxHashMap;
 
 use crate::Parser;
-use crate::bnf::{Nonterminal, Role, Symbol};
+use crate::bnf::{Nonterminal, NonterminalId, Role, Symbol};
 use crate::layout::Layout;
 use crate::lr::{Item, StateId};
 use crate::text::{LineStart, Text};
@@ -69,6 +69,10 @@ impl<'a, 'b> Margins<'a, 'b> {
                 } else {
                     margin > line.margin
                 });
+            }
+            // The parts of a whole file are not indented under its first.
+            if self.parser.bnf.rules.get(item.rule)?.head == NonterminalId(0) {
+                return None;
             }
             let start = end.checked_sub(item.dot as usize).filter(|&start| start > 0)?;
             // After a separator, the line belongs to the production that holds the list.

@@ -225,9 +225,10 @@ impl<'a, 'b> Recovery<'a, 'b> {
             Some(choices) if inserted.is_some() => {
                 format!("expected {}, found {found}", one_of(&choices))
             }
-            Some(choices) if self.is_lack_near(from) => {
+            Some(choices) if !terminal.is_virtual && self.is_lack_near(from) => {
                 format!("unexpected {found}: expected {}", one_of(&choices))
             }
+            _ if terminal.is_virtual => format!("did not expect {found}"),
             _ => format!("unexpected {found}"),
         };
         let deleted = range.cover_offset(best.repair.skip_to.max(range.start()));

@@ -382,3 +382,9 @@ fn recovery_works_with_forks_and_soft_tokens() {
         assert!(shown.starts_with(start) && shown.matches("error[").count() == 1, "{shown}");
     }
 }
+
+#[test]
+fn no_keyword_is_made_up_to_suit_the_margins_of_a_file() {
+    let shown = diagnostics(&language("protobuf"), "syntax = two;\nmessage Box {}\n");
+    assert_eq!(shown, "1:10: error[syntax]: expected a string, found `two`\n");
+}

@@ -107,8 +107,12 @@ fn compare_snapshots(release: &Path, tinsel: &Path) -> Result<(usize, usize)> {
 
 fn find_api(release: &Path) -> Result<usize> {
     let (released, today) = (fs::read_to_string(release.join(api::LISTING))?, api::listing()?);
-    let today = BTreeSet::from_iter(today.lines());
-    let lost = Vec::from_iter(released.lines().filter(|item| !today.contains(item)));
+    // The listing shows a private field of a tuple struct, which no program can name.
+    fn visible(item: &str) -> &str {
+        item.strip_suffix("(_)").filter(|_| item.starts_with("pub struct ")).unwrap_or(item)
+    }
+    let today = BTreeSet::from_iter(today.lines().map(visible));
+    let lost = Vec::from_iter(released.lines().filter(|item| !today.contains(visible(item))));
     ensure!(lost.is_empty(), "the API has lost or changed these items:\n{}", lost.join("\n"));
     Ok(released.lines().count())
 }

@@ -1,7 +1,7 @@
 //! What the targets share.
 
-use std::path::Path;
-use std::sync::LazyLock;
+use std::path::{Path, PathBuf};
+use std::sync::{LazyLock, OnceLock};
 
 use tinsel::{Language, Limits};
 
@@ -16,19 +16,18 @@ pub fn limits() -> Limits {
     limits
 }
 
-/// The language whose folder in `test-data` has this name.
+/// The language whose folder in `test-data` has this name. Each is loaded when it is first asked
+/// for, since loading all at once would count as a hang.
 pub fn language(name: &[u8]) -> Option<&'static Language> {
-    static ALL: LazyLock<Vec<(String, Language)>> = LazyLock::new(|| {
+    static ALL: LazyLock<Vec<(String, PathBuf, OnceLock<Language>)>> = LazyLock::new(|| {
         let data = Path::new(env!("CARGO_MANIFEST_DIR")).join("../test-data");
-        let load =
-            |path| Language::from_path(data.join(path)).expect("the project's grammars load");
         let folders = data.join("languages").read_dir().expect("the project has languages");
         let names = folders.flatten().filter_map(|folder| folder.file_name().into_string().ok());
-        let languages =
-            names.map(|name| (name.clone(), load(format!("languages/{name}/{name}.ag"))));
-        languages
-            .chain([("constructs".to_owned(), load("constructs/sheet.ag".to_owned()))])
-            .collect()
+        let grammars = names.map(|name| (data.join(format!("languages/{name}/{name}.ag")), name));
+        let grammars = grammars.chain([(data.join("constructs/sheet.ag"), "constructs".into())]);
+        let present = grammars.filter(|(path, _)| path.is_file());
+        present.map(|(path, name)| (name, path, OnceLock::new())).collect()
     });
-    ALL.iter().find(|(known, _)| known.as_bytes() == name).map(|(_, language)| language)
+    let (_, path, language) = ALL.iter().find(|(known, ..)| known.as_bytes() == name)?;
+    Some(language.get_or_init(|| Language::from_path(path).expect("the project's grammars load")))
 }

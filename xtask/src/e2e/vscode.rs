@@ -91,8 +91,10 @@ pub(super) fn run(tinsel: &Path, screenshots: Option<&Path>) -> Result<()> {
         "workbench.colorTheme": "Default Dark Modern",
         "editor.minimap.enabled": false,
         "editor.fontSize": 16,
+        "editor.experimental.asyncTokenization": false,
+        "editor.trimAutoWhitespace": false,
         "files.autoSave": "afterDelay",
-        "files.autoSaveDelay": 100,
+        "files.autoSaveDelay": 500,
         "git.enabled": false,
         "extensions.ignoreRecommendations": true,
     });
@@ -270,7 +272,17 @@ fn completion(suite: &Suite<'_>) -> Result<()> {
 }
 
 fn comments_and_indentation(suite: &Suite<'_>) -> Result<()> {
-    suite.browser.press(&format!("{ENTER}message Gift {{{ENTER}bool wrapped = 1;"))?;
+    // The editor closes and indents only once it has tokenized the lines above, which it does in
+    // pauses. Waiting for each step to be saved gives it one.
+    for (keys, typed) in [
+        (&*format!("{ENTER}message Gift "), "message Gift "),
+        ("{", "message Gift {}"),
+        (ENTER, "message Gift {\n    \n  }"),
+    ] {
+        suite.browser.press(keys)?;
+        suite.expect_file("order.proto", &order(&format!("  Money tax = 5;\n  {typed}\n")))?;
+    }
+    suite.browser.press("bool wrapped = 1;")?;
     suite.go_to("tax")?;
     suite.control("/")?;
     let more = "  // Money tax = 5;\n  message Gift {\n    bool wrapped = 1;\n  }\n";

@@ -1,11 +1,16 @@
 //! Sets and maps: Bagwell's hash array mapped tries, 16 slots wide.
 //!
 //! A slot holds an entry or a deeper branch. An entry is a set's element, or a map's pair. No branch
-//! holds a lone entry, so equal tables have the same shape, however they were built. One recursion,
-//! [`Merge`], does every update, and passes over the branches that its operands share.
+//! holds a lone entry, so equal tables have the same shape, however they were built. `merge` has the
+//! updates.
+
+mod merge;
 
 use std::slice;
 
+use smallvec::SmallVec;
+
+use self::merge::{Join, Merge, Operation};
 use super::Value;
 use super::object::{Body, Head, Items, Summary};
 
@@ -33,39 +38,47 @@ impl Value {
             _ => return None,
         };
         let mut hash = key.digest();
-        let entry = loop {
-            let bit = 1 << (hash & 15);
+        loop {
+            let bit = bit(hash, 0);
             if bitmap & bit == 0 {
                 return None;
             }
-            let slot = &slots[(bitmap & (bit - 1)).count_ones() as usize];
+            let slot = &slots[position(bitmap, bit)];
             match slot.open() {
                 Some((Head::Branch(below), items)) => (bitmap, slots) = (below, items),
-                Some((Head::Bucket, entries)) => break kind.find(entries, key)?,
-                _ => break kind.find(slice::from_ref(slot), key)?,
+                Some((Head::Bucket, entries)) => return kind.get_in_bucket(entries, key),
+                Some((_, [found, value])) if kind == Kind::Map => {
+                    return (found == key).then_some(value);
+                }
+                _ => return (slot == key).then_some(slot),
             }
             hash >>= 4;
-        };
-        if kind == Kind::Map { entry.fields().get(1) } else { Some(entry) }
+        }
     }
 
     /// A rule's `get` of a map, or `contains` of a set. It is unknown if the table is, or if a key
     /// with unknown parts is not found.
     #[inline]
     pub fn lookup(&self, key: &Value) -> Value {
-        match (Kind::of(self), self.get(key)) {
-            (None, _) => Value::Unknown,
-            (_, None) if key.is_partial() => Value::Unknown,
-            (Some(Kind::Set), found) => Value::bool(found.is_some()),
-            (Some(Kind::Map), found) => Value::option(found.cloned()),
+        match self.get(key) {
+            Some(found) if self.is_map() => Value::some(found.clone()),
+            Some(_) => Value::True,
+            None if key.is_partial() => Value::Unknown,
+            None => match Kind::of(self) {
+                Some(Kind::Map) => Value::None,
+                Some(Kind::Set) => Value::False,
+                None => Value::Unknown,
+            },
         }
     }
 
     /// A set with an element, or a map with a pair.
     pub fn with_entry(&self, entry: Value) -> Value {
-        match Kind::of(self) {
-            Some(kind) if !kind.key(&entry).is_unknown() => self.merge(&entry, Operation::Union),
-            _ => self.clone(),
+        let Some(kind) = Kind::of(self) else { return self.clone() };
+        match kind.key(&entry) {
+            Value::Unknown => self.clone(),
+            key if self.get(key).is_some() => self.merge(&entry, Operation::Union),
+            _ => Merge { kind, operation: Operation::Union }.add_new(self, entry),
         }
     }
 
@@ -81,7 +94,11 @@ impl Value {
 
     /// Of two sets, or of two maps, where the second wins.
     pub fn union(&self, other: &Value) -> Value {
-        if self.is_empty() { other.clone() } else { self.merge_table(other, Operation::Union) }
+        match Node::root(other).slots {
+            _ if self.is_empty() => other.clone(),
+            [only] if other.len() == 1 && self.is_table() => self.with_entry(only.clone()),
+            _ => self.merge_table(other, Operation::Union),
+        }
     }
 
     /// Of two maps. Where both have a key, `join` makes one value of the two.
@@ -101,6 +118,7 @@ impl Value {
         Kind::of(self) == Some(Kind::Set)
     }
 
+    #[inline]
     pub fn is_map(&self) -> bool {
         Kind::of(self) == Some(Kind::Map)
     }
@@ -162,7 +180,12 @@ impl Kind {
         if self == Kind::Map { entry.fields().first().unwrap_or(entry) } else { entry }
     }
 
-    #[inline(always)]
+    #[cold]
+    fn get_in_bucket<'a>(self, entries: &'a [Value], key: &Value) -> Option<&'a Value> {
+        let entry = self.find(entries, key)?;
+        if self == Kind::Map { entry.fields().get(1) } else { Some(entry) }
+    }
+
     fn find<'a>(self, entries: &'a [Value], key: &Value) -> Option<&'a Value> {
         entries.iter().find(|entry| self.key(entry) == key)
     }
@@ -218,39 +241,59 @@ impl Kind {
 
     /// Builds a table bottom up, from its entries sorted by the path to their slots.
     fn build(self, entries: impl Iterator<Item = Value>) -> Value {
-        let mut entries: Vec<_> = entries.map(|entry| (self.key(&entry).digest(), entry)).collect();
-        entries.sort_by_key(|(hash, _)| hash.reverse_bits());
+        let mut entries: SmallVec<[_; 4]> =
+            entries.map(|entry| (self.key(&entry).digest(), entry)).collect();
+        entries.sort_by_key(|&(hash, _)| path(hash));
         let (bitmap, slots) = self.build_level(&mut entries, 0);
         self.root(bitmap, slots)
     }
 
     fn build_level(self, entries: &mut [(u64, Value)], level: u32) -> (u16, Items) {
-        let mut slots = Vec::new();
+        let (mut bitmap, mut slots) = (0, Items::new());
         if level == LEVELS {
             for (_, entry) in entries.iter_mut().rev() {
                 if self.find(&slots, self.key(entry)).is_none() {
                     slots.push(std::mem::take(entry));
                 }
             }
-            return (0, slots.into());
+            return (bitmap, slots);
         }
-        let (mut bitmap, mut slots) = (0, Vec::<(u16, Value)>::new());
+        bitmap = entries.iter().fold(0, |bitmap, &(hash, _)| bitmap | bit(hash, level));
+        slots.reserve_exact(bitmap.count_ones() as usize);
         for group in entries.chunk_by_mut(|a, b| bit(a.0, level) == bit(b.0, level)) {
-            let bit = bit(group[0].0, level);
-            let slot = match group {
+            slots.extend(match group {
                 [(_, entry)] => Some(std::mem::take(entry)),
                 _ => branch(self.build_level(group, level + 1)),
-            };
-            bitmap |= bit;
-            slots.extend(slot.map(|slot| (bit, slot)));
+            });
         }
-        slots.sort_unstable_by_key(|(bit, _)| *bit);
-        (bitmap, slots.into_iter().map(|(_, slot)| slot).collect())
+        (bitmap, slots)
     }
 }
 
+#[inline]
 fn bit(hash: u64, level: u32) -> u16 {
     1 << (hash.wrapping_shr(4 * level) & 15)
+}
+
+/// The digits of a hash in the order in which the levels use them.
+fn path(hash: u64) -> u64 {
+    const LOW_DIGITS: u64 = u64::from_le_bytes([0x0f; 8]);
+    let bytes = hash.swap_bytes();
+    (bytes & LOW_DIGITS) << 4 | (bytes >> 4) & LOW_DIGITS
+}
+
+/// Where the slot for `bit` is, or would be. The baseline of x86-64 cannot count bits quickly.
+#[inline(always)]
+fn position(bitmap: u16, bit: u16) -> usize {
+    static ONES: [u8; 256] = {
+        let (mut ones, mut byte) = ([0; 256], 0);
+        while byte < ones.len() {
+            (ones[byte], byte) = (byte.count_ones() as u8, byte + 1);
+        }
+        ones
+    };
+    let [low, high] = (bitmap & (bit - 1)).to_le_bytes();
+    usize::from(ONES[usize::from(low)]) + usize::from(ONES[usize::from(high)])
 }
 
 fn is_entry(slot: &Value) -> bool {
@@ -266,21 +309,18 @@ fn branch((bitmap, mut slots): (u16, Items)) -> Option<Value> {
     }
 }
 
-/// The hash is the sum of the entries', so it does not depend on their order.
 fn object(head: Head, slots: Items) -> Value {
-    let summary = slots.iter().fold(Summary::default(), |total, slot| {
-        let part = match slot.object() {
-            Some(object) if !is_entry(slot) => object.summary(),
-            _ => Summary {
-                hash: slot.digest(),
-                size: slot.size(),
-                len: 1,
-                partial: slot.is_partial(),
-            },
-        };
-        total.with(part, total.hash.wrapping_add(part.hash))
-    });
-    summary.of(Body::Items(head, slots.into()))
+    slots.iter().fold(Summary::default(), with_slot).of(Body::Items(head, slots.into()))
+}
+
+/// The hash is the sum of the entries', so it does not depend on their order.
+#[inline]
+fn with_slot(total: Summary, slot: &Value) -> Summary {
+    let part = match slot.object() {
+        Some(object) if !is_entry(slot) => object.summary(),
+        _ => Summary { hash: slot.digest(), size: slot.size(), len: 1, partial: slot.is_partial() },
+    };
+    total.with(part, total.hash.wrapping_add(part.hash))
 }
 
 #[derive(Clone, Copy)]
@@ -302,102 +342,4 @@ impl Node<'_> {
             && self.slots.len() == slots.len()
             && self.slots.iter().zip(slots).all(|(a, b)| a.is_identical(b))
     }
-}
-
-type Join<'a> = &'a dyn Fn(&Value, &Value) -> Value;
-
-#[derive(Clone, Copy)]
-enum Operation<'a> {
-    Union,
-    /// A union of maps in which neither wins.
-    Join(Join<'a>),
-    Difference,
-    Intersection,
-}
-
-#[derive(Clone, Copy)]
-struct Merge<'a> {
-    kind: Kind,
-    operation: Operation<'a>,
-}
-
-impl Merge<'_> {
-    fn root(self, table: &Value, other: Node) -> Value {
-        let node = Node::root(table);
-        let (bitmap, slots) = self.nodes(node, other, 0);
-        if node.has(bitmap, &slots) { table.clone() } else { self.kind.root(bitmap, slots) }
-    }
-
-    fn nodes(self, left: Node, right: Node, level: u32) -> (u16, Items) {
-        let mut pending = left.bitmap | right.bitmap;
-        let (mut bitmap, mut slots) = (0, Items::with_capacity(pending.count_ones() as usize));
-        let (mut lefts, mut rights) = (left.slots.iter(), right.slots.iter());
-        while pending != 0 {
-            let bit = 1 << pending.trailing_zeros();
-            pending ^= bit;
-            let a = if left.bitmap & bit != 0 { lefts.next() } else { None };
-            let b = if right.bitmap & bit != 0 { rights.next() } else { None };
-            if let Some(slot) = self.slots(a, b, level + 1) {
-                bitmap |= bit;
-                slots.push(slot);
-            }
-        }
-        (bitmap, slots)
-    }
-
-    #[inline]
-    fn slots(self, left: Option<&Value>, right: Option<&Value>, level: u32) -> Option<Value> {
-        match (left, right, self.operation) {
-            (Some(left), Some(right), _) => self.both(left, right, level),
-            (only, None, Operation::Union | Operation::Join(_) | Operation::Difference)
-            | (None, only, Operation::Union | Operation::Join(_)) => only.cloned(),
-            _ => None,
-        }
-    }
-
-    fn both(self, left: &Value, right: &Value, level: u32) -> Option<Value> {
-        let same_key = || self.kind.key(left) == self.kind.key(right);
-        let is_shared = left.is_identical(right) && !matches!(self.operation, Operation::Join(_));
-        if is_shared || is_entry(left) && is_entry(right) && same_key() {
-            return match self.operation {
-                Operation::Join(join) => Some(joined(left, right, join)),
-                Operation::Difference => None,
-                Operation::Union if self.kind == Kind::Map => Some(right.clone()),
-                _ => Some(left.clone()),
-            };
-        }
-        let (a, b) = (self.kind.node(left, level), self.kind.node(right, level));
-        let (bitmap, slots) = if level == LEVELS {
-            (0, self.buckets(a.slots, b.slots))
-        } else {
-            self.nodes(a, b, level)
-        };
-        if a.has(bitmap, &slots) {
-            Some(left.clone())
-        } else if b.has(bitmap, &slots) {
-            Some(right.clone())
-        } else {
-            branch((bitmap, slots))
-        }
-    }
-
-    fn buckets(self, left: &[Value], right: &[Value]) -> Items {
-        let wanted = matches!(self.operation, Operation::Intersection);
-        let shared = |entry: &Value| self.kind.find(right, self.kind.key(entry)).is_some();
-        let kept = left.iter().filter(|entry| shared(entry) == wanted);
-        let added = right.iter().filter_map(|entry| match self.operation {
-            Operation::Union => Some(entry.clone()),
-            Operation::Join(join) => Some(match self.kind.find(left, self.kind.key(entry)) {
-                Some(earlier) => joined(earlier, entry, join),
-                None => entry.clone(),
-            }),
-            Operation::Difference | Operation::Intersection => None,
-        });
-        kept.cloned().chain(added).collect()
-    }
-}
-
-/// Of two entries of maps, with the same key.
-fn joined(left: &Value, right: &Value, join: Join<'_>) -> Value {
-    Value::pair(left.field(0), join(&left.field(1), &right.field(1)))
 }

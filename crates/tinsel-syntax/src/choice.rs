@@ -6,14 +6,16 @@
 //! the text ahead, and [`Lookahead`] notes how much of both it took. So recovery can ask the same
 //! questions in its trials, and a reparse knows which answers still hold.
 //!
-//! `terminal` picks the token and `glr` the branch. Both work on the [`States`] of a stack.
+//! `terminal` picks the token, and `forks` the branch, by `glr`. All work on the [`States`] of a stack.
 
+mod forks;
 mod glr;
 mod states;
 mod terminal;
 
 use rowan::{TextRange, TextSize};
 
+use self::forks::Settled;
 pub(crate) use self::states::{MAX_GROWTH, Reductions, States};
 use crate::layout::{Layout, Terminal};
 use crate::lr::Action;
@@ -46,6 +48,7 @@ pub(crate) struct Lookahead<'a, 'b> {
     pub(crate) effort: usize,
     /// What stood in the way of a choice.
     pub(crate) trouble: Option<Trouble>,
+    settled: Settled<'a>,
 }
 
 /// Why a choice has no one answer. An answer is given all the same.
@@ -60,7 +63,8 @@ pub(crate) enum Trouble {
 impl<'a, 'b> Lookahead<'a, 'b> {
     /// It leaves `tokens` at any offset.
     pub(crate) fn new(tokens: &'b mut Tokens<'a>) -> Lookahead<'a, 'b> {
-        Lookahead { tokens, horizon: TextSize::new(0), floor: None, effort: 0, trouble: None }
+        let (horizon, settled) = Default::default();
+        Lookahead { tokens, horizon, floor: None, effort: 0, trouble: None, settled }
     }
 
     /// The first token from `offset` on, whatever state the parser is in.

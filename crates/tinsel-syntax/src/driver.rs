@@ -6,6 +6,7 @@ mod repairs;
 
 use rowan::{GreenNode, TextRange, TextSize};
 
+pub(crate) use self::repairs::Repairs;
 use crate::bnf::RuleId;
 use crate::choice::Next;
 use crate::layout::Layout;
@@ -58,7 +59,7 @@ impl Drop for Derivation {
     }
 }
 
-pub(crate) struct Driver<'a> {
+pub(crate) struct Driver<'a, 'r> {
     parser: &'a Parser,
     text: &'a Text,
     tokens: Tokens<'a>,
@@ -73,9 +74,11 @@ pub(crate) struct Driver<'a> {
     limit: Option<SyntaxError>,
     layout: Layout<'a>,
     stack: Stack<'a>,
-    reuse: Option<Reuse<'a>>,
+    reuse: Option<Reuse<'r>>,
     /// Those that are still ahead, in order.
-    hints: &'a [Hint],
+    hints: &'r [Hint],
+    /// `None` once a hint has been reached, after which this pass may differ from the others.
+    repairs: Option<&'r mut Repairs<'a>>,
     incidents: Vec<Incident>,
     misfits: Misfits,
     /// What is left of [`Limits::syntax_errors`](crate::Limits::syntax_errors).
@@ -83,14 +86,15 @@ pub(crate) struct Driver<'a> {
     reused: usize,
 }
 
-impl<'a> Driver<'a> {
+impl<'a, 'r> Driver<'a, 'r> {
     pub(crate) fn new(
         parser: &'a Parser,
         text: &'a Text,
         tokens: Tokens<'a>,
-        reuse: Option<Reuse<'a>>,
-        hints: &'a [Hint],
-    ) -> Driver<'a> {
+        reuse: Option<Reuse<'r>>,
+        hints: &'r [Hint],
+        repairs: &'r mut Repairs<'a>,
+    ) -> Driver<'a, 'r> {
         Driver {
             parser,
             text,
@@ -104,6 +108,7 @@ impl<'a> Driver<'a> {
             stack: Stack::new(parser),
             reuse,
             hints,
+            repairs: Some(repairs),
             incidents: Vec::new(),
             misfits: Misfits::default(),
             allowance: parser.limits.syntax_errors,
@@ -128,7 +133,7 @@ impl<'a> Driver<'a> {
         far_sights.dedup();
         self.decisions.finish();
         Derivation {
-            green: Some(self.stack.finish(self.decisions.is_ambiguous())),
+            green: Some(self.stack.finish(self.decisions.has_errors())),
             decisions: self.decisions,
             incidents: self.incidents,
             far_sights,
@@ -182,7 +187,10 @@ impl<'a> Driver<'a> {
                     }
                 }
                 Action::Reduce(rule) => self.reduce(rule),
-                Action::Accept => return Ok(()),
+                Action::Accept => {
+                    self.check_heredocs();
+                    return Ok(());
+                }
                 Action::Error | Action::Branch(_) => {
                     if self.recover().is_break() {
                         return Ok(());
@@ -192,6 +200,14 @@ impl<'a> Driver<'a> {
             if self.stack.depth() > limits.nesting {
                 return Err(limits.too_deep(range));
             }
+        }
+    }
+
+    /// At the end of the text. A repair after the opener has told of the same mistake already.
+    fn check_heredocs(&mut self) {
+        let error = self.layout.missing_body(self.parser);
+        if let Some(error) = error.filter(|it| self.floor() < Some(it.range.end())) {
+            self.decisions.add_error(self.offset, error);
         }
     }
 
@@ -224,7 +240,7 @@ impl<'a> Driver<'a> {
     /// `token` is the next terminal, and `action` what the parser would do on it.
     fn take_old_node(&mut self, token: Token, action: Action) -> bool {
         let start = token.range.start();
-        let (reused, layout, next) = loop {
+        let (reused, layout, replayed) = loop {
             let situation = Situation {
                 offset: self.offset,
                 token,
@@ -241,19 +257,19 @@ impl<'a> Driver<'a> {
             };
             let mut layout = self.layout.clone();
             layout.pass_node(self.parser, reused.node);
-            let Some(edge) = &reused.edge else { break (reused, layout, None) };
+            let Some((_, edge)) = &reused.choices else { break (reused, layout, None) };
             match self.replay(edge, start + reused.node.text_len(), layout.clone()) {
                 // A block is closed before the virtual tokens that lead up to the next line.
-                Some(next)
+                Some(replayed @ (next, _))
                     if !edge.ends_in_virtual
                         || self.hints.first().is_none_or(|it| it.before > next.1.range.start()) =>
                 {
-                    break (reused, layout, Some(next));
+                    break (reused, layout, Some(replayed));
                 }
                 _ => self.reuse.iter_mut().for_each(Reuse::refuse),
             }
         };
-        let Reused { node, symbol, continues_list, incidents, decisions, .. } = reused;
+        let Reused { node, symbol, continues_list, incidents, choices } = reused;
         self.reuse.iter().for_each(|it| it.pass_on_misfits(start, &mut self.misfits));
         self.read_trivia_before(&token);
         if continues_list {
@@ -262,12 +278,13 @@ impl<'a> Driver<'a> {
             self.stack.shift_node(symbol, start, node);
         }
         incidents.into_iter().for_each(|incident| self.record(incident));
-        self.decisions.add_inside(&decisions);
+        choices.into_iter().for_each(|(inside, _)| self.decisions.add_inside(inside));
+        replayed.and_then(|(_, last)| last).into_iter().for_each(|it| self.decisions.add(it));
         self.layout = layout;
         self.reused += usize::from(node.text_len());
         self.tokens.seek(start + node.text_len());
         self.read();
-        self.next = next;
+        self.next = replayed.map(|(next, _)| next);
         if !self.hints.is_empty() {
             self.follow_hints();
         }

@@ -10,12 +10,12 @@ use rowan::{GreenNodeData, NodeOrToken};
 use smallvec::SmallVec;
 use typed_index_collections::TiVec;
 
-use crate::Parser;
 use crate::bnf::{Bnf, Symbol};
 use crate::lexer::{HeredocRule, Lexer};
 use crate::lr::BitSet;
 use crate::spec::{self, TokenId};
 use crate::tokens::{Heredoc, Token};
+use crate::{Parser, SyntaxError};
 
 #[derive(Debug)]
 pub(crate) struct LayoutRules {
@@ -117,7 +117,6 @@ impl Terminal {
 
 /// All that decides the next terminal, beside the stack and the text: the state of the offside
 /// rule, and the heredocs that are open. Without rules, it passes all tokens through.
-#[derive(Clone)]
 pub(crate) struct Layout<'a> {
     rules: Option<&'a LayoutRules>,
     /// The columns of the open blocks, without the outermost, which is at 0.
@@ -138,6 +137,16 @@ pub(crate) enum Line {
     /// Still empty, but its margin has been judged to be wrong.
     Misaligned,
     Started,
+}
+
+impl Clone for Layout<'_> {
+    /// Recovery makes thousands of copies, and mostly there is nothing in these two.
+    #[inline]
+    fn clone(&self) -> Self {
+        let levels = if self.levels.is_empty() { SmallVec::new() } else { self.levels[..].into() };
+        let heredocs = if self.heredocs.is_empty() { Vec::new() } else { self.heredocs.clone() };
+        Layout { levels, heredocs, ..*self }
+    }
 }
 
 impl<'a> Layout<'a> {
@@ -202,6 +211,23 @@ impl<'a> Layout<'a> {
     #[inline]
     pub(crate) fn heredocs(&self) -> &[Heredoc] {
         &self.heredocs
+    }
+
+    /// The error for a text that ends here, if a heredoc has yet to begin.
+    pub(crate) fn missing_body(&self, parser: &Parser) -> Option<SyntaxError> {
+        let Heredoc { rule, opener } = *self.heredocs.first()?;
+        let body = parser.names.of(Symbol::Token(self.heredoc_rules[rule].body));
+        Some(SyntaxError::new(
+            opener,
+            format!("expected {body} below this line, but the text ends"),
+        ))
+    }
+
+    /// Whether the two take any text alike.
+    pub(crate) fn is_same(&self, other: &Layout<'_>) -> bool {
+        (self.brackets, self.line, self.has_skipped_terminator)
+            == (other.brackets, other.line, other.has_skipped_terminator)
+            && (&self.levels, &self.heredocs) == (&other.levels, &other.heredocs)
     }
 
     /// Whether recovery has passed over the implied terminator since the last real token.

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use rowan::{GreenNode, TextRange, TextSize};
 
-use crate::driver::{Derivation, Driver};
+use crate::driver::{Derivation, Driver, Repairs};
 use crate::host::HostTokens;
 use crate::recovery::{self, Hint, Hints};
 use crate::reuse::{Edit, Reuse};
@@ -18,7 +18,7 @@ const MAX_ROUNDS: usize = 3;
 /// A parsed text. All that can be read from it depends on the text alone, not on earlier edits.
 #[derive(Clone, Debug)]
 pub struct Parse {
-    text: Text,
+    pub(crate) text: Text,
     host: Option<Arc<HostTokens>>,
     passes: Passes,
     errors: Vec<SyntaxError>,
@@ -57,12 +57,12 @@ impl Parser {
         old: Option<(&Passes, Edit)>,
         mut open_ends: Vec<OpenEnd>,
     ) -> (Passes, Reparsed) {
-        let (mut bytes, mut scanned) = (0, 0);
+        let (mut bytes, mut scanned, mut repairs) = (0, 0, Repairs::default());
         let mut pass = |source: Option<(&Derivation, Option<Edit>)>, hints: &[Hint]| {
             let reuse = source.and_then(|(old, edit)| Reuse::new(self, old, edit));
             let mut tokens = Tokens::of_text(&self.lexer, text, host.clone());
             tokens.open_ends = std::mem::take(&mut open_ends);
-            let derivation = Driver::new(self, text, tokens, reuse, hints).parse();
+            let derivation = Driver::new(self, text, tokens, reuse, hints, &mut repairs).parse();
             open_ends.clone_from(&derivation.open_ends);
             bytes += text.len().saturating_sub(derivation.reused);
             scanned += derivation.scanned;

@@ -10,7 +10,7 @@ use crate::layout::LayoutRules;
 use crate::lexer::Lexer;
 use crate::lr::Action;
 use crate::pool::Pool;
-use crate::recovery::Names;
+use crate::recovery::{Exits, Names};
 use crate::spec::{Implied, ProductionId, Spec, SymbolId, TokenId};
 use crate::tree::{Kind, ListShape, TokenCache};
 use crate::{BuildError, Limits, Table};
@@ -32,6 +32,7 @@ pub struct Parser {
     pub(crate) lists: TiVec<NonterminalId, ListShape>,
     /// Found when an edit first needs them.
     pub(crate) left_corners: TiVec<NonterminalId, OnceLock<Vec<Symbol>>>,
+    pub(crate) exits: Exits,
     pub(crate) token_caches: Pool<TokenCache>,
 }
 
@@ -63,6 +64,7 @@ impl Parser {
             names: Names::new(spec, &bnf, &table.grammar),
             lists: ListShape::all(&bnf),
             left_corners: bnf.nonterminals.iter().map(|_| OnceLock::new()).collect(),
+            exits: Exits::default(),
             token_caches: Pool::new(),
             bnf,
             table,

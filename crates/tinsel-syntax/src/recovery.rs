@@ -27,6 +27,7 @@ mod lane;
 mod message;
 mod misfits;
 mod names;
+mod plan;
 mod positions;
 mod report;
 mod search;
@@ -36,7 +37,7 @@ mod verdict;
 
 use rowan::{TextRange, TextSize};
 
-pub(crate) use self::completion::{Completion, Move};
+pub(crate) use self::completion::{Completion, Exits, Move};
 use self::cost::CONVINCING;
 use self::fit::Margins;
 use self::hints::Remedy;
@@ -50,6 +51,7 @@ use self::positions::Position;
 pub(crate) use self::positions::Rewind;
 pub(crate) use self::report::errors;
 use self::search::Candidate;
+use self::verdict::DeadEnds;
 use crate::Parser;
 use crate::bnf::Symbol;
 use crate::layout::Layout;
@@ -64,6 +66,7 @@ use crate::trial::{Lookahead, Trial};
 const DEPTH_PER_WEIGHT: usize = 1_000;
 
 /// What to do about an error, in this order.
+#[derive(Clone)]
 pub(crate) struct Repair<'a> {
     pub(crate) rewind: Rewind,
     /// The end of the text to skip, which may lie inside a token, or else of the last token kept.
@@ -91,6 +94,7 @@ pub(crate) struct Recovery<'a, 'b> {
     /// For [`Remedy::Close`]: the entry of the stack that a repair must reduce.
     opener: Option<usize>,
     best: Option<Candidate<'a>>,
+    dead_ends: DeadEnds,
 }
 
 impl<'a, 'b> Recovery<'a, 'b> {
@@ -120,6 +124,7 @@ impl<'a, 'b> Recovery<'a, 'b> {
             floor,
             opener: None,
             best: None,
+            dead_ends: DeadEnds::default(),
         }
     }
 

@@ -12,12 +12,14 @@
 
 mod decisions;
 mod edges;
+mod run;
 
 use rowan::{GreenNodeData, NodeOrToken, TextRange, TextSize};
 use rustc_hash::FxHashSet;
 
-pub(crate) use self::decisions::{Decision, Decisions};
+pub(crate) use self::decisions::{Decision, Decisions, Inside};
 pub(crate) use self::edges::{Reduction, RightEdge};
+use self::run::Shift;
 use crate::Parser;
 use crate::bnf::{NonterminalId, Symbol};
 use crate::driver::Derivation;
@@ -88,9 +90,8 @@ pub(crate) struct Reused<'a> {
     pub(crate) continues_list: bool,
     /// Those inside it, at their new offsets.
     pub(crate) incidents: Vec<Incident>,
-    pub(crate) decisions: Vec<Decision>,
-    /// In a grammar with choices, what the driver has yet to replay.
-    pub(crate) edge: Option<RightEdge>,
+    /// In a grammar with choices: those inside it, and what the driver has yet to replay.
+    pub(crate) choices: Option<(Inside<'a>, RightEdge)>,
 }
 
 pub(crate) struct Reuse<'a> {
@@ -157,9 +158,8 @@ impl<'a> Reuse<'a> {
                     && self.acts_alike(top.context.state, head, continues_list)
                     && self.begins_alike(node, now);
                 if fits && let Some(incidents) = self.incidents(place.range, now) {
-                    let (symbol, decisions) = (place.symbol, Vec::new());
-                    let reused =
-                        Reused { node, symbol, continues_list, incidents, decisions, edge: None };
+                    let symbol = place.symbol;
+                    let reused = Reused { node, symbol, continues_list, incidents, choices: None };
                     if !self.parser.has_choices {
                         return Some(reused);
                     }
@@ -199,10 +199,13 @@ impl<'a> Reuse<'a> {
     ) -> Option<Reused<'a>> {
         let (old, before) = (&self.old.decisions, self.walker.previous_end);
         let with_gap = range.cover_offset(before);
-        if old.is_in_heredoc(before)
-            || old.is_in_heredoc(range.end())
-            || !now.layout.heredocs().is_empty()
-            || old.has_ambiguity(with_gap)
+        let is_in_heredoc =
+            |at| old.filter(at..at + size(1), |it| it.is_in_heredoc).next().is_some();
+        if !self.parser.lexer.heredocs().is_empty()
+            && (is_in_heredoc(before)
+                || is_in_heredoc(range.end())
+                || !now.layout.heredocs().is_empty())
+            || old.has_error_in(with_gap)
         {
             return None;
         }
@@ -214,26 +217,18 @@ impl<'a> Reuse<'a> {
             return None;
         }
         let edge = self.parser.right_edge(reused.node, reused.symbol, reused.continues_list)?;
-        let all = old.within(with_gap);
-        let first = all.partition_point(|it| !starts_empty && it.at <= range.start());
-        let inside = &all[first..];
-        let inside =
-            &inside[..inside.partition_point(|it| edge.ends_in_virtual || it.at < range.end())];
+        let first = if starts_empty { before } else { range.start() + size(1) };
+        let offsets = first..range.end() + size(edge.ends_in_virtual.into());
         let (old_depth, depth) = (self.walker.depth() as u32, now.stack.depth() as u32);
         let same_states = self.same_states(now.stack);
-        let stands = |it: &Decision| it.floor.is_none_or(|floor| floor + same_states > old_depth);
-        if same_states <= old_depth && !inside.iter().all(stands) {
+        let looks_too_deep =
+            |it: &Decision| it.floor.is_some_and(|floor| floor + same_states <= old_depth);
+        if same_states <= old_depth && old.filter(offsets.clone(), looks_too_deep).next().is_some()
+        {
             return None;
         }
-        let (from, to) = (range.start(), now.start());
-        let moved = |it: &Decision| Decision {
-            at: it.at + to - from,
-            horizon: it.horizon + to - from,
-            floor: it.floor.map(|floor| floor + depth - old_depth),
-            ..*it
-        };
-        let decisions = inside.iter().map(moved).collect();
-        Some(Reused { decisions, edge: Some(edge), ..reused })
+        let shift = Shift::new([range.start(), now.start()], [old_depth, depth]);
+        Some(Reused { choices: Some((Inside { old, offsets, shift }, edge)), ..reused })
     }
 
     /// How many states on top of `stack` are those of the old one, or fewer.
@@ -339,7 +334,8 @@ fn damage(parser: &Parser, old: &Derivation, edit: Edit) -> Vec<TextRange> {
     for sight in far {
         damage.push(from_token_before(sight.start(), sight.start()));
     }
-    damage.extend(old.decisions.looking_at(start).map(TextRange::empty));
+    let far_sighted = old.decisions.filter(size(0)..start + size(1), |it| it.horizon >= start);
+    damage.extend(far_sighted.map(|it| TextRange::empty(it.at)));
     damage.push(near);
     damage.sort_by_key(|range| range.start());
     damage.dedup_by(|next, last| {

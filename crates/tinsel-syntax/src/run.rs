@@ -159,7 +159,7 @@ impl Parser {
                         Some(action) => action,
                         None => parse.consult(|at, text| at.choose(it, next, text))?,
                     },
-                    Action::Accept => return Ok(()),
+                    Action::Accept => return parse.layout.missing_body(self).map_or(Ok(()), Err),
                     Action::Error => return Err(self.unexpected(terminal.id, range)),
                 };
             };
@@ -200,7 +200,7 @@ impl<'a> BareParse<'a> {
     #[inline(never)]
     fn consult<T>(
         &mut self,
-        ask: impl FnOnce(&Configuration<'a, '_>, &mut Lookahead<'_, '_>) -> T,
+        ask: impl FnOnce(&Configuration<'a, '_>, &mut Lookahead<'a, '_>) -> T,
     ) -> Result<T, SyntaxError> {
         let BareParse { parser, table, tokens, stack, layout, offset } = self;
         let state = |index| stack[index];

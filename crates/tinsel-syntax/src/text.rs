@@ -121,13 +121,12 @@ impl Text {
     }
 
     /// The pieces of the text from `offset`, a character boundary, to the end.
-    pub(crate) fn chunks(&self, mut offset: usize) -> impl Iterator<Item = &str> {
-        std::iter::from_fn(move || {
-            let (chunk, start) = self.chunk(offset);
-            let rest = &chunk[offset - start..];
-            offset += rest.len();
-            (!rest.is_empty()).then_some(rest)
-        })
+    pub(crate) fn chunks(&self, offset: usize) -> impl Iterator<Item = &str> {
+        let (first, start) = self.chunk(offset);
+        // Mostly the first is enough, and ropey's iterator takes an allocation.
+        let end = Some(start + first.len()).filter(|&end| end < self.len());
+        let rest = end.into_iter().flat_map(|end| self.rope.chunks_at_byte(end).0);
+        std::iter::once(&first[offset - start..]).chain(rest)
     }
 
     /// The whole characters among `len` bytes from `offset`, a character boundary.
@@ -143,7 +142,7 @@ impl Text {
         copy
     }
 
-    pub(crate) fn slice(&self, range: TextRange) -> String {
+    pub fn slice(&self, range: TextRange) -> String {
         let start = self.floor(range.start().into());
         self.copy(start, usize::from(range.end()) - start)
     }

@@ -25,7 +25,10 @@ use crate::text::{Text, size};
 
 /// How far past a token's end the lexer may look without its being noted in [`Tokens::far_sights`].
 pub(crate) const LOOKAHEAD: usize = 6;
-const MIN_COPY: usize = 64;
+/// A window that is copied has at least this many bytes more than are known to be needed.
+const MIN_COPY: usize = 512;
+/// And it starts this far back, since the trivia before a long token is read again with it.
+const COPIED_BEHIND: usize = 64;
 /// [`Tokens::after`] keeps the tokens of a stretch of this many bytes, which is a few lines.
 const REMEMBERED: usize = 512;
 
@@ -293,8 +296,9 @@ impl<'a> Tokens<'a> {
         if start + chunk.len() > end {
             (self.window, self.window_start) = (Cow::Borrowed(chunk), start);
         } else {
-            self.window_start = start + chunk.floor_char_boundary(behind - start);
-            self.window = Cow::Owned(text.copy(self.window_start, 2 * (end - behind) + MIN_COPY));
+            self.window_start = text.floor(behind.saturating_sub(COPIED_BEHIND));
+            self.window =
+                Cow::Owned(text.copy(self.window_start, 2 * (end - self.window_start) + MIN_COPY));
         }
         self.loaded += self.window.len();
         self.scanner.reset();

@@ -16,6 +16,7 @@ mod walker;
 use rowan::{
     GreenNode, GreenNodeData, GreenToken, GreenTokenData, NodeOrToken, SyntaxKind, TextSize,
 };
+use smallvec::SmallVec;
 
 pub(crate) use self::builder::{Builder, Child, TokenCache};
 pub use self::classes::ElementClass;
@@ -138,7 +139,7 @@ impl Parser {
 
     /// Whether the last leaf of `element` is a token of `layout`. `None` if it has no leaf.
     pub(crate) fn ends_in_layout(&self, element: ElementRef<'_>) -> Option<bool> {
-        let mut pending = Vec::new();
+        let mut pending = SmallVec::<[_; 16]>::new();
         let mut next = Some(element);
         loop {
             match next.map(|element| (element, Kind::of(element))) {

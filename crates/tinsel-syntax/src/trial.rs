@@ -1,12 +1,15 @@
 //! Parsing ahead without building anything, to see how a reading of the text would fare.
 
+use std::hash::{Hash, Hasher};
+
 use rowan::{TextRange, TextSize};
+use rustc_hash::FxHasher;
 use smallvec::SmallVec;
 
 use crate::Parser;
 use crate::bnf::{RuleId, Symbol};
 pub(crate) use crate::choice::Lookahead;
-use crate::choice::{Configuration, MAX_GROWTH, Reductions, States};
+use crate::choice::{Configuration, MAX_GROWTH, Next, Reductions, States};
 use crate::layout::{Layout, Terminal};
 use crate::lr::{Action, BitSet, StateId};
 use crate::spec::TokenId;
@@ -35,7 +38,6 @@ pub(crate) enum Response {
 }
 
 /// A configuration of the parser with no trees: a stack, and a place in the text.
-#[derive(Clone)]
 pub(crate) struct Trial<'a, 'b> {
     parser: &'a Parser,
     /// The bottom of the stack, which is that of the real one.
@@ -44,6 +46,13 @@ pub(crate) struct Trial<'a, 'b> {
     pub(crate) layout: Layout<'a>,
     /// The end of the last real token that was shifted or skipped.
     pub(crate) offset: TextSize,
+}
+
+impl Clone for Trial<'_, '_> {
+    /// A `SmallVec` would clone its elements one by one.
+    fn clone(&self) -> Self {
+        Trial { own: SmallVec::from_slice(&self.own), layout: self.layout.clone(), ..*self }
+    }
 }
 
 impl<'a, 'b> Trial<'a, 'b> {
@@ -94,15 +103,26 @@ impl<'a, 'b> Trial<'a, 'b> {
 
     /// What the parser would take next, and the next real token. If nothing fits, that is the
     /// longest match.
-    pub(crate) fn peek(&self, text: &mut Lookahead<'_, '_>) -> (Terminal, Token) {
+    pub(crate) fn peek(&self, text: &mut Lookahead<'a, '_>) -> Next {
         let token = text.token_after(self.offset);
         let seen = self.parser.glance(&self.parser.table, self.top().state, &self.layout, token);
         seen.unwrap_or_else(|| self.consult(|it| it.next(text)))
     }
 
-    /// Reduces as the next terminal asks, and shifts it. A stuck trial may have reduced.
-    pub(crate) fn advance(&mut self, text: &mut Lookahead<'_, '_>) -> Response {
-        let next @ (terminal, token) = self.peek(text);
+    /// Tells it from the other trials on the same real stack, but for a rare accident.
+    pub(crate) fn fingerprint(&self) -> u64 {
+        let mut hasher = FxHasher::default();
+        (self.offset, self.shared.len()).hash(&mut hasher);
+        self.own.iter().for_each(|frame| frame.state.hash(&mut hasher));
+        hasher.finish()
+    }
+
+    /// Reduces as the terminal from [`Trial::peek`] asks, and shifts it. A stuck trial may have reduced.
+    pub(crate) fn advance(
+        &mut self,
+        next @ (terminal, token): Next,
+        text: &mut Lookahead<'a, '_>,
+    ) -> Response {
         let max_len = self.len() + MAX_GROWTH;
         loop {
             text.effort += 1;
@@ -127,7 +147,7 @@ impl<'a, 'b> Trial<'a, 'b> {
 
     /// Passes over the next terminal, and leaves the stack as it is. A real token is skipped as
     /// the lexer alone reads it, which is how the driver will.
-    pub(crate) fn skip(&mut self, text: &mut Lookahead<'_, '_>) {
+    pub(crate) fn skip(&mut self, text: &mut Lookahead<'a, '_>) {
         let (mut terminal, mut token) = self.peek(text);
         if !terminal.is_virtual {
             token = text.token_after(self.offset);

@@ -11,25 +11,45 @@
 //!
 //! Unlike Tomita's algorithm, this builds no forest and shares only the bottom of the stacks. The
 //! later forks are explored again when the parser comes to them, so that each answer depends on the
-//! stack and the text alone. Each fork that is open adds a reading, so
-//! [`Limits::readings`](crate::Limits::readings) bounds both how many readings pass a token and how
-//! often they do. When no reading is right, the last to die wins, and recovery starts from there.
+//! stack and the text alone. When no reading is right, the last to die wins, and recovery starts from
+//! there.
 
 use std::cmp::{Ordering, Reverse};
 
-use rowan::{TextRange, TextSize};
+use rowan::TextSize;
 use smallvec::SmallVec;
 
+use super::forks::Fork;
 use super::states::MAX_GROWTH;
-use super::{Configuration, Lookahead, Next, Trouble};
+use super::{Configuration, Lookahead, Next};
 use crate::bnf::RuleId;
-use crate::lr::{Action, BranchesId};
+use crate::lr::Action;
 
 /// The offset of a reading that has accepted the text.
 const ACCEPTED: TextSize = TextSize::new(u32::MAX);
 
+/// What a reading does at a further fork.
+#[derive(Clone, Copy)]
+pub(super) enum Inner {
+    /// It splits, while there are fewer readings than this.
+    Split(usize),
+    /// It takes the way that [`Configuration::settle_inner`] finds.
+    Settle,
+}
+
+/// There were too many readings. This is what one of them said.
+#[derive(Clone, Copy)]
+pub(super) struct Crowded(pub(super) Verdict);
+
+/// Why a reading did not get past a token.
+enum End {
+    /// After this many virtual tokens.
+    Died(u32),
+    Crowded,
+}
+
 #[derive(Clone)]
-struct Reading<'a, 's> {
+pub(super) struct Reading<'a, 's> {
     at: Configuration<'a, 's>,
     /// The terminal that it has yet to shift, and what it does first.
     step: Option<(Next, Action)>,
@@ -39,10 +59,18 @@ struct Reading<'a, 's> {
 
 /// What a reading that survives says of the fork.
 #[derive(Clone, Copy, PartialEq, Eq)]
-struct Verdict {
-    branch: usize,
+pub(super) struct Verdict {
+    pub(super) branch: usize,
     /// Another branch that is as good, and the end of the text that the two read differently.
-    rival: Option<(usize, TextSize)>,
+    pub(super) rival: Option<(usize, TextSize)>,
+}
+
+impl Verdict {
+    /// Of a [`Fork::Word`]. Its readings tie only if each takes another word for a keyword. Then the
+    /// earlier word is one.
+    pub(super) fn is_keyword(self) -> bool {
+        self.branch == 1 || self.rival.is_some()
+    }
 }
 
 /// Of two readings of the same text, the one with the greater score wins.
@@ -54,61 +82,12 @@ struct Score {
     implied_terminators: Reverse<u32>,
 }
 
-impl<'a, 's> Configuration<'a, 's> {
-    /// The action to take in a cell with `branches`. It is no branch itself.
-    pub(crate) fn choose(
-        &self,
-        branches: BranchesId,
-        next: Next,
-        text: &mut Lookahead<'_, '_>,
-    ) -> Action {
-        if let Some(action) = self.states.table.sole_action(branches, next.1.gap) {
-            return action;
-        }
-        let actions = self.states.table.actions(branches, next.1.gap);
-        let readings =
-            actions.iter().enumerate().map(|(it, &action)| self.reading(it, next, action));
-        let Verdict { branch, rival } = explore(readings.collect(), next.1.range, text);
-        if let Some((rival, end)) = rival {
-            let range = TextRange::new(next.1.range.start().min(end), end);
-            text.trouble =
-                Some(Trouble::Ambiguous { actions: [actions[branch], actions[rival]], range });
-        }
-        actions[branch]
-    }
-
-    /// Chooses between the two ways to read a soft keyword, both of which fit.
-    pub(super) fn name_or_keyword(
-        &self,
-        name: Next,
-        keyword: Next,
-        text: &mut Lookahead<'_, '_>,
-    ) -> Next {
-        let both = [name, keyword];
-        let mut readings =
-            [0, 1].map(|it| self.reading(it, both[it], self.states.action(both[it].0.id)));
-        readings[1].score.soft_keywords += 1;
-        // They tie only if each takes another word for a keyword. Then the earlier word is one.
-        let verdict = explore(readings.into(), name.1.range, text);
-        if verdict.rival.is_some() { keyword } else { both[verdict.branch] }
-    }
-
-    fn reading(&self, branch: usize, next: Next, action: Action) -> Reading<'a, 's> {
-        Reading {
-            at: self.clone(),
-            step: Some((next, action)),
-            verdict: Verdict { branch, rival: None },
-            score: Score::default(),
-        }
-    }
-}
-
-/// Advances the readings until they agree. `token` is the range of the one at the fork.
-fn explore(
-    mut behind: Vec<Reading<'_, '_>>,
-    token: TextRange,
-    text: &mut Lookahead<'_, '_>,
-) -> Verdict {
+/// Advances the readings until they agree.
+pub(super) fn explore<'a>(
+    mut behind: Vec<Reading<'a, '_>>,
+    inner: Inner,
+    text: &mut Lookahead<'a, '_>,
+) -> Result<Verdict, Crowded> {
     let mut ahead: Vec<Reading<'_, '_>> = Vec::new();
     loop {
         let passed = behind[0].at.offset;
@@ -119,24 +98,24 @@ fn explore(
         while let Some(mut reading) = behind.pop() {
             let may_agree = has_shrunk && last_to_die.is_none();
             if may_agree && behind.iter().chain(&ahead).all(|it| it.verdict == reading.verdict) {
-                return reading.verdict;
+                return Ok(reading.verdict);
             }
-            if behind.len() + ahead.len() >= reading.at.parser.limits.readings {
-                text.trouble = Some(Trouble::TooManyReadings(token));
-                return Verdict { rival: None, ..reading.verdict };
+            if matches!(inner, Inner::Split(most) if behind.len() + ahead.len() >= most) {
+                return Err(Crowded(reading.verdict));
             }
-            let fate = reading.advance(&mut behind, text);
+            let fate = reading.advance(inner, &mut behind, text);
             has_shrunk = fate.is_err();
             match fate {
                 Ok(()) => ahead.push(reading),
-                Err(taken) if taken >= last_to_die.map_or(1, |(most, _)| most) => {
+                Err(End::Died(taken)) if taken >= last_to_die.map_or(1, |(most, _)| most) => {
                     last_to_die = Some((taken, reading.verdict));
                 }
-                Err(_) => {}
+                Err(End::Died(_)) => {}
+                Err(End::Crowded) => return Err(Crowded(reading.verdict)),
             }
         }
         if let Some((_, verdict)) = last_to_die.filter(|_| ahead.is_empty()) {
-            return verdict;
+            return Ok(verdict);
         }
         ahead.sort_by(|a, b| a.compare_places(b));
         ahead.dedup_by(|next, kept| kept.absorb(next, passed));
@@ -148,52 +127,78 @@ fn explore(
 }
 
 impl<'a, 's> Reading<'a, 's> {
-    /// Takes one real token. At a fork it adds the other branches to `others`. If it dies, it
-    /// tells how many virtual tokens it took before.
+    pub(super) fn new(
+        at: &Configuration<'a, 's>,
+        branch: usize,
+        next: Next,
+        action: Action,
+    ) -> Reading<'a, 's> {
+        let (verdict, score) = (Verdict { branch, rival: None }, Score::default());
+        Reading { at: at.clone(), step: Some((next, action)), verdict, score }
+    }
+
+    /// For one that takes a soft keyword as a keyword.
+    pub(super) fn with_keyword(mut self) -> Reading<'a, 's> {
+        self.score.soft_keywords += 1;
+        self
+    }
+
+    /// Takes one real token. Where it splits, it adds the other readings to `others`.
     fn advance(
         &mut self,
+        inner: Inner,
         others: &mut Vec<Reading<'a, 's>>,
-        text: &mut Lookahead<'_, '_>,
-    ) -> Result<(), u32> {
+        text: &mut Lookahead<'a, '_>,
+    ) -> Result<(), End> {
         let mut taken = 0;
         loop {
-            let (next, action) = self.step.take().unwrap_or_else(|| self.read(others, text));
-            if !self.take(next, action, others, text) {
-                return Err(taken);
+            let step = self.step.take().map_or_else(|| self.read(inner, others, text), Ok)?;
+            if !self.take(step, inner, others, text)? {
+                return Err(End::Died(taken));
             }
-            if !next.0.is_virtual {
+            let ((terminal, _), _) = step;
+            if !terminal.is_virtual {
                 return Ok(());
             }
             taken += 1;
             let implied = self.at.parser.implied.as_ref();
             self.score.implied_terminators.0 +=
-                u32::from(implied.is_some_and(|it| it.token == next.0.id));
+                u32::from(implied.is_some_and(|it| it.token == terminal.id));
         }
     }
 
     fn read(
-        &self,
+        &mut self,
+        inner: Inner,
         others: &mut Vec<Reading<'a, 's>>,
-        text: &mut Lookahead<'_, '_>,
-    ) -> (Next, Action) {
+        text: &mut Lookahead<'a, '_>,
+    ) -> Result<(Next, Action), End> {
         let step = |next: Next| (next, self.at.states.action(next.0.id));
-        let (next, keyword) = self.at.candidates(text);
-        if let Some(keyword) = keyword {
-            let mut other = Reading { step: Some(step(keyword)), ..self.clone() };
-            other.score.soft_keywords += 1;
-            others.push(other);
+        let (name, keyword) = match self.at.candidates(text) {
+            (name, Some(keyword)) => (name, keyword),
+            (only, None) => return Ok(step(only)),
+        };
+        if let Inner::Split(_) = inner {
+            others.push(Reading { step: Some(step(keyword)), ..self.clone() }.with_keyword());
+        } else if self.settle(Fork::Word { name, keyword }, text)?.is_keyword() {
+            self.score.soft_keywords += 1;
+            return Ok(step(keyword));
         }
-        step(next)
+        Ok(step(name))
+    }
+
+    fn settle(&self, fork: Fork, text: &mut Lookahead<'a, '_>) -> Result<Verdict, End> {
+        self.at.settle_inner(fork, text).map_err(|_| End::Crowded)
     }
 
     /// Reduces, beginning with `action`, and shifts the terminal. Returns whether it could.
     fn take(
         &mut self,
-        next @ (terminal, token): Next,
-        mut action: Action,
+        (next @ (terminal, token), mut action): (Next, Action),
+        inner: Inner,
         others: &mut Vec<Reading<'a, 's>>,
-        text: &mut Lookahead<'_, '_>,
-    ) -> bool {
+        text: &mut Lookahead<'a, '_>,
+    ) -> Result<bool, End> {
         let max_len = self.at.states.len() + MAX_GROWTH;
         loop {
             action = match action {
@@ -204,24 +209,35 @@ impl<'a, 's> Reading<'a, 's> {
                     if !terminal.is_virtual {
                         self.at.offset = token.range.end();
                     }
-                    return true;
+                    return Ok(true);
                 }
                 Action::Reduce(rule) if self.at.states.len() < max_len => {
                     text.note_reduction(self.at.states.reduce(rule));
                     self.count(rule);
                     self.at.states.action(terminal.id)
                 }
-                Action::Branch(branches) if others.len() < self.at.parser.limits.readings => {
-                    let actions = self.at.states.table.actions(branches, token.gap);
-                    let branch = |&action| Reading { step: Some((next, action)), ..self.clone() };
-                    others.extend(actions.iter().skip(1).map(branch));
-                    actions.first().copied().unwrap_or(Action::Error)
+                Action::Branch(branches) => {
+                    match (self.at.states.table.actions(branches, token.gap), inner) {
+                        ([], _) => Action::Error,
+                        ([only], _) => *only,
+                        (_, Inner::Split(most)) if others.len() >= most => {
+                            return Err(End::Crowded);
+                        }
+                        ([first, rest @ ..], Inner::Split(_)) => {
+                            let branch = |&it| Reading { step: Some((next, it)), ..self.clone() };
+                            others.extend(rest.iter().map(branch));
+                            *first
+                        }
+                        (actions, Inner::Settle) => {
+                            actions[self.settle(Fork::Branches(branches, next), text)?.branch]
+                        }
+                    }
                 }
                 Action::Accept => {
                     self.at.offset = ACCEPTED;
-                    return true;
+                    return Ok(true);
                 }
-                Action::Reduce(_) | Action::Branch(_) | Action::Error => return false,
+                Action::Reduce(_) | Action::Error => return Ok(false),
             };
         }
     }

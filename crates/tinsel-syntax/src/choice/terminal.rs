@@ -89,9 +89,9 @@ impl Parser {
     }
 }
 
-impl Configuration<'_, '_> {
+impl<'a> Configuration<'a, '_> {
     /// What the parser takes next. If nothing fits, that is the lexer's longest match.
-    pub(crate) fn next(&self, text: &mut Lookahead<'_, '_>) -> Next {
+    pub(crate) fn next(&self, text: &mut Lookahead<'a, '_>) -> Next {
         match self.candidates(text) {
             (name, Some(keyword)) => self.name_or_keyword(name, keyword, text),
             (only, None) => only,

@@ -11,7 +11,7 @@ use crate::spec::TokenId;
 use crate::tokens::{Lexemes, Token};
 use crate::tree::Kind;
 
-impl<'a> Driver<'a> {
+impl<'a> Driver<'a, '_> {
     /// What the parser takes next. It is chosen before any reduction, and kept until it is shifted.
     pub(super) fn choose_terminal(&mut self) -> Next {
         let (parser, state) = (self.parser, self.stack.top().context.state);
@@ -29,7 +29,7 @@ impl<'a> Driver<'a> {
 
     fn consult<T>(
         &mut self,
-        ask: impl FnOnce(&Configuration<'a, '_>, &mut Lookahead<'_, '_>) -> T,
+        ask: impl FnOnce(&Configuration<'a, '_>, &mut Lookahead<'a, '_>) -> T,
     ) -> T {
         let entries = self.stack.entries();
         let state = |index: usize| entries[index].context.state;
@@ -46,7 +46,7 @@ impl<'a> Driver<'a> {
             Some(Trouble::Ambiguous { actions, range }) => {
                 let range = range.cover(self.stack.top().range);
                 let error = Trouble::Ambiguous { actions, range }.error(self.parser);
-                self.decisions.add_ambiguity(self.offset, error);
+                self.decisions.add_error(self.offset, error);
             }
             Some(it @ Trouble::TooManyReadings(_)) => self.limit = Some(it.error(self.parser)),
             None => {}
@@ -92,13 +92,14 @@ impl<'a> Driver<'a> {
     }
 
     /// The terminal after an old node that would end at `end` and leave `layout`, if with that
-    /// terminal ahead the parser would finish the node just as it did.
+    /// terminal ahead the parser would finish the node just as it did. Also the decision that this
+    /// has taken, if it has to be remembered.
     pub(super) fn replay(
         &mut self,
         edge: &RightEdge,
         end: TextSize,
         layout: Layout<'a>,
-    ) -> Option<Next> {
+    ) -> Option<(Next, Option<Decision>)> {
         let (table, entries) = (&self.parser.table, self.stack.entries());
         let state = |index: usize| entries[index].context.state;
         let states = States::new(table, &state, entries.len());
@@ -119,10 +120,8 @@ impl<'a> Driver<'a> {
             is_same.then(|| at.states.reduce(rule))?;
         }
         text.trouble.is_none().then_some(())?;
-        if text.floor.is_some() || text.horizon > next.1.range.end() {
-            self.decisions.add(decision(&at, &text));
-        }
-        Some(next)
+        let has_looked = text.floor.is_some() || text.horizon > next.1.range.end();
+        Some((next, has_looked.then(|| decision(&at, &text))))
     }
 }
 

@@ -3,6 +3,7 @@
 use std::ops::ControlFlow;
 
 use rowan::{TextRange, TextSize};
+use rustc_hash::FxHashMap;
 
 use super::Driver;
 use crate::SyntaxError;
@@ -11,7 +12,11 @@ use crate::recovery::{Completion, Incident, Move, Recovery, Repair};
 use crate::text::size;
 use crate::tree::Kind;
 
-impl<'a> Driver<'a> {
+/// The repairs that the passes over one text have searched for, by the offset of the parser and
+/// the number of repairs before. Up to its first hint, each pass needs the same ones.
+pub(crate) type Repairs<'a> = FxHashMap<(TextSize, usize), (Repair<'a>, Incident)>;
+
+impl<'a> Driver<'a, '_> {
     /// Repairs the text at a terminal that does not fit. Breaks if it has given up the rest.
     pub(super) fn recover(&mut self) -> ControlFlow<()> {
         self.break_down();
@@ -20,7 +25,13 @@ impl<'a> Driver<'a> {
             self.abandon(SyntaxError::limit(self.token.range, message.to_owned()));
             return ControlFlow::Break(());
         }
-        let (repair, incident) = self.recovery().repair();
+        let key = (self.offset, self.incidents.len());
+        let known = self.repairs.as_ref().and_then(|repairs| repairs.get(&key).cloned());
+        let (repair, incident) = known.unwrap_or_else(|| {
+            let found = self.recovery().repair();
+            self.repairs.iter_mut().for_each(|repairs| _ = repairs.insert(key, found.clone()));
+            found
+        });
         self.apply(repair, incident);
         self.follow_hints();
         ControlFlow::Continue(())
@@ -31,7 +42,7 @@ impl<'a> Driver<'a> {
         while let [hint, rest @ ..] = self.hints
             && hint.before <= self.token.range.start()
         {
-            self.hints = rest;
+            (self.hints, self.repairs) = (rest, None);
             if hint.before == self.token.range.start() && self.allowance > 0 {
                 let offset = self.offset;
                 self.break_down();

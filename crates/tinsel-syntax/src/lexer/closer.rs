@@ -44,6 +44,12 @@ impl Closer {
         }))
     }
 
+    /// If it is the same for any opener, how many bytes it takes at most.
+    pub(super) fn fixed_len(&self) -> Option<usize> {
+        // A line break may take two.
+        if let Closer::Fixed(close) = self { Some(2 * close.text.len()) } else { None }
+    }
+
     /// The end of the token whose opener is at `start..body`. `None` if the text ends first.
     pub(super) fn end(&self, text: &str, start: usize, body: usize) -> Option<usize> {
         match self {
@@ -167,6 +173,7 @@ impl Delimiter {
         if self.ignore_case || self.text.contains('\n') {
             return (from..text.len()).find_map(|at| self.end(text.as_bytes(), at));
         }
-        Some(from + text[from..].find(&self.text)? + self.text.len())
+        let found = memchr::memmem::find(&text.as_bytes()[from..], self.text.as_bytes())?;
+        Some(from + found + self.text.len())
     }
 }

@@ -30,6 +30,16 @@ pub(crate) struct Scanner<'a> {
     dead_ends: FxHashMap<(usize, LazyStateID), usize>,
     /// Before this offset the fast path, which knows no dead ends, is not tried.
     careful_until: usize,
+    /// For each rule with a fixed closer, its last search. Soft text may hold thousands of openers
+    /// that the parser does not take, and each would search as far again.
+    searches: SmallVec<[Search; 2]>,
+}
+
+/// From any of these offsets, the token of this rule ends at `end`.
+struct Search {
+    rank: Rank,
+    from: Range<usize>,
+    end: Option<usize>,
 }
 
 /// What one run of the automaton found.
@@ -44,12 +54,14 @@ struct Matches {
 
 impl<'a> Scanner<'a> {
     pub(crate) fn new(lexer: &'a Lexer) -> Scanner<'a> {
-        Scanner { lexer, cache: None, dead_ends: FxHashMap::default(), careful_until: LOOKBEHIND }
+        let (dead_ends, searches) = Default::default();
+        Scanner { lexer, cache: None, dead_ends, careful_until: LOOKBEHIND, searches }
     }
 
     /// Prepares for another text.
     pub(crate) fn reset(&mut self) {
         self.dead_ends.clear();
+        self.searches.clear();
         self.careful_until = LOOKBEHIND;
     }
 
@@ -76,8 +88,7 @@ impl<'a> Scanner<'a> {
         let Matches { whole, openers, mut reach } = self.run(text, start);
         let mut best = whole.map(|(rank, end)| (end, rank, true));
         for (rank, body) in openers {
-            let closer = lexer.automaton.rules[rank].closer.as_ref();
-            let end = closer.and_then(|closer| closer.end(text, start, body));
+            let end = self.close(rank, text, start..body);
             let found = (end.unwrap_or(text.len()), rank, end.is_some());
             reach = reach.max(found.0 + 1);
             if best.is_none_or(|(end, rank, _)| (found.0, rank) > (end, found.1)) {
@@ -100,6 +111,22 @@ impl<'a> Scanner<'a> {
             return Lexeme { token, end, reach, fault: None };
         }
         Lexeme { token: lexer.invalid(), end, reach, fault: Some(Fault::Unterminated(token)) }
+    }
+
+    /// The end of the token that has this opener. `None` if the text ends first.
+    fn close(&mut self, rank: Rank, text: &str, opener: Range<usize>) -> Option<usize> {
+        let closer = self.lexer.automaton.rules[rank].closer.as_ref()?;
+        let is_same = |search: &&Search| search.rank == rank && search.from.contains(&opener.end);
+        if let Some(search) = self.searches.iter().find(is_same) {
+            return search.end;
+        }
+        let end = closer.end(text, opener.start, opener.end);
+        if let Some(len) = closer.fixed_len() {
+            let from = opener.end..end.unwrap_or(text.len()).saturating_sub(len);
+            self.searches.retain(|search| search.rank != rank);
+            self.searches.push(Search { rank, from, end });
+        }
+        end
     }
 
     fn run(&mut self, text: &str, start: usize) -> Matches {

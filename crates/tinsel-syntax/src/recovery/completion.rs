@@ -5,6 +5,7 @@
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
+use std::sync::{PoisonError, RwLock};
 
 use rustc_hash::FxHashMap;
 use smallvec::{SmallVec, smallvec};
@@ -40,18 +41,14 @@ pub(crate) struct Completion<'a> {
     to_spell_out: u8,
     /// What is left of the item that is being finished, the next step last.
     plan: SmallVec<[Move; 8]>,
-    /// By the two states on top.
-    best_items: FxHashMap<(StateId, StateId), Item>,
 }
+
+/// The item to finish first, by the two states on top, as far as any completion has needed it.
+pub(crate) type Exits = RwLock<FxHashMap<(StateId, StateId), Item>>;
 
 impl<'a> Completion<'a> {
     pub(crate) fn new(parser: &'a Parser) -> Completion<'a> {
-        Completion {
-            parser,
-            to_spell_out: 0,
-            plan: SmallVec::new(),
-            best_items: FxHashMap::default(),
-        }
+        Completion { parser, to_spell_out: 0, plan: SmallVec::new() }
     }
 
     /// One that can stop inside a nonterminal, as between the head of a function and its body.
@@ -113,15 +110,17 @@ impl<'a> Completion<'a> {
         grammar.shortest[head].map(|(_, rule)| rule).or(grammar.rules_of[head].first().copied())
     }
 
-    fn best_item(&mut self, below: StateId, top: StateId) -> Option<Item> {
+    fn best_item(&self, below: StateId, top: StateId) -> Option<Item> {
         if let [only] = self.parser.table.states[top].kernel[..] {
             return Some(only);
         }
-        if let Some(&item) = self.best_items.get(&(below, top)) {
+        let exits = &self.parser.exits;
+        if let Some(&item) = exits.read().unwrap_or_else(PoisonError::into_inner).get(&(below, top))
+        {
             return Some(item);
         }
         let item = self.cheapest_exit(below, top)?;
-        self.best_items.insert((below, top), item);
+        exits.write().unwrap_or_else(PoisonError::into_inner).insert((below, top), item);
         Some(item)
     }
 

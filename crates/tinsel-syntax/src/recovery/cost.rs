@@ -44,6 +44,9 @@ pub(super) const HALF_OPENER: u32 = 6;
 pub(super) const CUT: u32 = 6;
 /// How many more lines of a token that is cut may be given up for a cost of 1.
 pub(super) const CUT_LINES_PER_COST: usize = 4;
+/// For leaving whole a long soft token that ends in the line of the error. To cut it takes an
+/// insertion too, for its closer.
+pub(super) const LONG_TEXT: u32 = 8;
 /// For letting a token that is never closed run to the end of the text.
 pub(super) const SWALLOW: u32 = 24;
 

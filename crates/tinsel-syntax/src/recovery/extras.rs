@@ -1,9 +1,12 @@
 //! The one symbol that a repair may insert beside those of the completion.
 
+use smallvec::SmallVec;
+
 use super::{Recovery, cost};
 use crate::Parser;
 use crate::bnf::{Rule, Symbol};
 use crate::lr::{Action, StateId};
+use crate::spec::TokenId;
 use crate::tokens::Token;
 
 impl<'a> Recovery<'a, '_> {
@@ -20,8 +23,9 @@ impl<'a> Recovery<'a, '_> {
         let mut productions = rules(parser, state).map(|rule| rule.production);
         let first = productions.next();
         let is_one_production = productions.all(|it| Some(it) == first);
+        let terminals = terminals(parser, &next);
         parser.table.states[state].transitions.iter().filter_map(move |&(symbol, target)| {
-            if !may_follow(parser, target, &next)
+            if terminals.iter().all(|&it| parser.table.action(target, it) == Action::Error)
                 || parser.table.action_on(state, symbol) != Action::Shift(target)
             {
                 return None;
@@ -53,8 +57,8 @@ fn rules(parser: &Parser, state: StateId) -> impl Iterator<Item = &Rule> {
     parser.table.states[state].kernel.iter().filter_map(|item| parser.bnf.rules.get(item.rule))
 }
 
-/// Whether `state` has an action for `next`, or for a terminal that may be read in its place.
-fn may_follow(parser: &Parser, state: StateId, next: &Token) -> bool {
+/// That of `next`, and those that may be read in its place.
+fn terminals(parser: &Parser, next: &Token) -> SmallVec<[TokenId; 6]> {
     let layout = parser.layout.as_ref().filter(|_| next.indent.is_some());
     let virtuals =
         layout.into_iter().flat_map(|it| [it.tokens.newline, it.tokens.indent, it.tokens.dedent]);
@@ -63,6 +67,5 @@ fn may_follow(parser: &Parser, state: StateId, next: &Token) -> bool {
         .name_for(next.id)
         .into_iter()
         .chain(parser.implied.as_ref().map(|it| it.token));
-    let mut terminals = std::iter::once(next.id).chain(others).chain(virtuals);
-    terminals.any(|terminal| parser.table.action(state, terminal) != Action::Error)
+    std::iter::once(next.id).chain(others).chain(virtuals).collect()
 }

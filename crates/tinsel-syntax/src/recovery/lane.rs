@@ -24,6 +24,8 @@ pub(super) struct Lane<'a, 'b> {
     pub(super) skips: Vec<Skip<'a, 'b>>,
     /// How many terminals they may skip.
     pub(super) max_skipped: usize,
+    /// What each of its repairs costs at least beyond its first skip. Most lanes then never come up.
+    pub(super) least_more: u32,
     completion: Completion<'a>,
     /// The steps of the completion, as far as it has been followed.
     pub(super) steps: Vec<Move>,
@@ -50,6 +52,7 @@ impl<'a, 'b> Lane<'a, 'b> {
             is_exact: false,
             skips: vec![Skip::new(parser, from)],
             max_skipped: usize::MAX,
+            least_more: 0,
             completion: Completion::new(parser),
             steps: Vec::new(),
             points: vec![Point { trial: from.trial.clone(), inserted: 0, brackets: 0, indents: 0 }],
@@ -66,7 +69,7 @@ impl<'a, 'b> Lane<'a, 'b> {
     pub(super) fn reading(
         mut self,
         reading: Reading,
-        text: &mut Lookahead<'_, '_>,
+        text: &mut Lookahead<'a, '_>,
     ) -> Option<Lane<'a, 'b>> {
         let skip = &mut self.skips[0];
         if let Some(id) = reading.token {
@@ -83,7 +86,7 @@ impl<'a, 'b> Lane<'a, 'b> {
     }
 
     /// Makes a new lane skip to the end of the line. `None` if that is too far, or no way at all.
-    pub(super) fn dropping_line(mut self, text: &mut Lookahead<'_, '_>) -> Option<Lane<'a, 'b>> {
+    pub(super) fn dropping_line(mut self, text: &mut Lookahead<'a, '_>) -> Option<Lane<'a, 'b>> {
         self.skips[0].drop_line(text).then_some(Lane { max_skipped: 0, ..self })
     }
 

@@ -95,5 +95,7 @@ impl Misfits {
 /// Those of `all` that end in `range`.
 pub(super) fn within(all: &[Misfit], range: TextRange) -> &[Misfit] {
     let all = &all[all.partition_point(|it| it.range.end() <= range.start())..];
-    &all[..all.partition_point(|it| it.range.end() <= range.end())]
+    // Most nodes are small, and have none.
+    let is_inside = |it: &Misfit| it.range.end() <= range.end();
+    if all.first().is_some_and(is_inside) { &all[..all.partition_point(is_inside)] } else { &[] }
 }

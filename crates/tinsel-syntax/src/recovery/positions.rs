@@ -78,7 +78,8 @@ pub(super) fn is_in_reach(entry: &Entry, stuck_at: TextSize, floor: Option<TextS
 impl<'a, 'b> Recovery<'a, 'b> {
     /// From the stuck token backwards.
     pub(super) fn positions(&mut self) -> Vec<Position<'a, 'b>> {
-        let mut positions = vec![Position::stuck(self.stuck.clone())];
+        let mut positions = Vec::with_capacity(MAX_TOKENS / 2);
+        positions.push(Position::stuck(self.stuck.clone()));
         let mut past = self.stack.fork(MAX_TOKENS);
         let (mut shared, mut lines) = (self.stack.entries().len(), 0);
         while let [.., later] = &positions[..]
@@ -116,7 +117,10 @@ impl<'a, 'b> Recovery<'a, 'b> {
                 && range != plain.range
                 && range.len() > MIN_SWALLOWED.into()
                 && self.text.line_end(range) < range.end();
-            let misfits = u32::from(is_misfit) * cost::MISFIT + u32::from(swallows) * cost::SWALLOW;
+            // Or it has run on to the next string, whose opener it has taken for its closer.
+            let may_be_open = position.precedes_long_token && range != plain.range && lines == 0;
+            let misfits = u32::from(is_misfit) * cost::MISFIT
+                + if swallows { cost::SWALLOW } else { u32::from(may_be_open) * cost::LONG_TEXT };
             positions.iter_mut().for_each(|later| later.misfits += misfits);
             positions.push(position);
             lines += u32::from(indent.is_some());

@@ -5,19 +5,16 @@
 //! that then do not fit their margins, and for a parser that is soon stuck again. Repairs are tried
 //! in the order of their costs, until none is left that could beat the best score.
 
-use std::cmp::Reverse;
-use std::collections::BinaryHeap;
-
 use rowan::TextSize;
 
 use super::cost::{self, CONVINCING, WINDOW};
 use super::lane::{Lane, Point};
+use super::plan::{Extra, Plan, Precedence, Queue};
 use super::positions::Position;
 use super::skip::Skip;
 use super::spelling::Reading;
 use super::verdict::Verdict;
 use super::{Completion, Move, Recovery, Repair};
-use crate::bnf::Symbol;
 use crate::layout::Layout;
 use crate::lr::BitSet;
 use crate::spec::TokenId;
@@ -47,35 +44,9 @@ pub(super) struct Candidate<'a> {
     pub(super) reached: TextSize,
 }
 
-/// A repair that waits to be tried. The least comes first, and wins a tie.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-struct Plan {
-    cost: u32,
-    precedence: Precedence,
-    lane: usize,
-    /// An index into the lane's skips, and one into its points.
-    skip: usize,
-    point: usize,
-    extra: Option<Symbol>,
-}
-
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum Precedence {
-    /// It reads a token as a similar one.
-    Respelling,
-    /// It finishes a line that stops in the middle of a production, and leaves the next as it is.
-    UnfinishedLine,
-    Insertion,
-    /// It skips a line whole.
-    Line,
-    Deletion,
-}
-
-type Queue = BinaryHeap<Reverse<Plan>>;
-
 impl<'a, 'b> Recovery<'a, 'b> {
     pub(super) fn search(&mut self, positions: &[Position<'a, 'b>]) -> Candidate<'a> {
-        let mut lanes = Vec::new();
+        let mut lanes = Vec::with_capacity(2 * positions.len() + NEAR);
         for (index, position) in positions.iter().enumerate() {
             self.add_lanes(position, index, &mut lanes);
         }
@@ -100,6 +71,9 @@ impl<'a, 'b> Recovery<'a, 'b> {
             } else if !from.is_stuck() {
                 lane.skips[0].cost += if ends_line { 0 } else { cost::TAKING_BACK };
                 lane.max_skipped = if from.distance > NEAR { 1 } else { usize::MAX };
+                if !is_between_lines {
+                    lane.least_more = cost::insertions(1, false).min(cost::FIRST_SKIP);
+                }
             }
             lane
         };
@@ -166,18 +140,23 @@ impl<'a, 'b> Recovery<'a, 'b> {
                 None if lane.skips[0].drops_line => Precedence::Line,
                 None => Precedence::Insertion,
             };
-            let cost = lane.skips[0].cost;
-            Reverse(Plan { cost, precedence, lane: index, skip: 0, point: 0, extra: None })
+            let cost = lane.skips[0].cost + lane.least_more;
+            Plan { cost, precedence, lane: index, skip: 0, point: 0, extra: Extra::Nothing }
         };
-        let mut queue: Queue = lanes.iter().enumerate().map(first).collect();
-        while let Some(Reverse(plan)) = queue.pop()
+        let mut queue = Queue::default();
+        lanes.iter().enumerate().map(first).for_each(|plan| queue.push(plan));
+        while let Some(plan) = queue.pop()
             && plan.cost < self.best_score()
             && self.lookahead.effort <= max_effort
         {
             self.lookahead.effort += 1;
             let lane = &mut lanes[plan.lane];
             let next = self.lookahead.token_after(lane.skips[plan.skip].reader.offset);
-            if plan.extra.is_none() && !lane.is_exact {
+            if plan.extra == Extra::Any {
+                self.plan_extras(plan, lane, &next, &mut queue);
+                continue;
+            }
+            if plan.extra == Extra::Nothing && !lane.is_exact {
                 self.plan_insertions(plan, lane, &next, &mut queue);
                 if plan.point == 0 {
                     self.plan_skip(plan, lane, &next, &mut queue);
@@ -189,7 +168,7 @@ impl<'a, 'b> Recovery<'a, 'b> {
                 Some(Move::Insert(_)) => true,
                 None => lane.skips[plan.skip].skipped > 0,
             };
-            if (is_new || plan.extra.is_some())
+            if (is_new || plan.extra != Extra::Nothing)
                 && self.may_stop_at(&lane.points[plan.point], next.id)
             {
                 self.attempt(plan, lane, &positions[lane.position]);
@@ -209,23 +188,30 @@ impl<'a, 'b> Recovery<'a, 'b> {
         let rebate = if plan.skip > 0 && next.indent.is_none() { cost::REPLACEMENT } else { 0 };
         let cost =
             |count| base + cost::insertions(count, next.indent.is_some()).saturating_sub(rebate);
+        // Any more steps lead to a repair only with an insertion, unless a hint asks for a reduction.
+        let one_more = cost(lane.points[plan.point].inserted + 1);
+        if one_more >= self.best_score() && self.opener.is_none() && self.parser.layout.is_none() {
+            return;
+        }
         let step = lane.step(plan.point).filter(|_| plan.point < MAX_STEPS);
-        let is_unfinished = lane.position > 0 && next.indent.is_some() && plan.point == 0;
         let precedence = match step {
-            Some(Move::Insert(_)) if is_unfinished && plan.skip == 0 => {
+            Some(Move::Insert(_)) if is_unfinished(plan, lane, next) && plan.skip == 0 => {
                 plan.precedence.min(Precedence::UnfinishedLine)
             }
             _ => plan.precedence,
         };
         if step.is_some() {
             let (cost, point) = (cost(lane.points[plan.point + 1].inserted), plan.point + 1);
-            queue.push(Reverse(Plan { cost, precedence, point, ..plan }));
+            queue.push(Plan { cost, precedence, point, ..plan });
         }
-        let point = &lane.points[plan.point];
-        let cost = cost(point.inserted + 1);
-        if cost >= self.best_score() {
-            return;
+        if one_more < self.best_score() {
+            queue.push(Plan { cost: one_more, extra: Extra::Any, ..plan });
         }
+    }
+
+    /// Queues the repairs that a plan with [`Extra::Any`] stands for.
+    fn plan_extras(&self, plan: Plan, lane: &Lane<'a, 'b>, next: &Token, queue: &mut Queue) {
+        let (point, step) = (&lane.points[plan.point], lane.steps.get(plan.point).copied());
         let planned = |symbol| matches!(step, Some(Move::Insert(it)) if it == symbol);
         // Whoever has left out a token has done little else wrong.
         let may_invent = point.inserted <= 1 && lane.skips[plan.skip].skipped <= 1;
@@ -234,10 +220,13 @@ impl<'a, 'b> Recovery<'a, 'b> {
             let more = match more {
                 cost::INVENTION if !may_invent => continue,
                 // Going back to the start of a line was free only for finishing the line before.
-                cost::INVENTION if is_unfinished => more + cost::TAKING_BACK,
+                cost::INVENTION if is_unfinished(plan, lane, next) => more + cost::TAKING_BACK,
                 _ => more,
             };
-            queue.push(Reverse(Plan { cost: cost + more, extra: Some(symbol), ..plan }));
+            let cost = plan.cost + more;
+            if cost < self.best_score() {
+                queue.push(Plan { cost, extra: Extra::Symbol(symbol), ..plan });
+            }
         }
     }
 
@@ -258,7 +247,7 @@ impl<'a, 'b> Recovery<'a, 'b> {
         };
         if has_moved {
             let (cost, precedence) = (skip.cost, Precedence::Deletion);
-            queue.push(Reverse(Plan { cost, precedence, skip: lane.skips.len(), ..plan }));
+            queue.push(Plan { cost, precedence, skip: lane.skips.len(), ..plan });
             lane.skips.push(skip);
         }
     }
@@ -304,11 +293,12 @@ impl<'a, 'b> Recovery<'a, 'b> {
         let mut trial = point.trial.clone();
         (trial.offset, trial.layout) = (skip.reader.offset, skip.reader.layout.clone());
         trial.layout.add_brackets(point.brackets);
-        plan.extra.into_iter().for_each(|symbol| trial.insert(symbol));
+        let extra = plan.extra.symbol();
+        extra.into_iter().for_each(|symbol| trial.insert(symbol));
         let layout = trial.layout.clone();
         // A made-up opener would turn any text into that of a string, which would pass each trial.
         let next = self.lookahead.token_after(trial.offset);
-        if plan.extra.is_some() && trial.peek(&mut self.lookahead).1.range != next.range {
+        if extra.is_some() && trial.peek(&mut self.lookahead).1.range != next.range {
             return;
         }
         let margin = next.indent.or(skip.margin);
@@ -320,25 +310,27 @@ impl<'a, 'b> Recovery<'a, 'b> {
         let Verdict { progress, misfits } = self.judge(&mut trial, origin, skip.margin, budget);
         let misfits = misfits + u32::from(is_misplaced) * cost::MISFIT;
         let is_past = from.is_stuck() || trial.offset > self.stuck_at;
+        if progress < WINDOW && (!is_past || lane.is_cut()) {
+            return;
+        }
         let (next, token) = trial.peek(&mut self.lookahead);
         // No repair here could help with bad text further on, nor should a hint close more.
         let meets_bad_text = next.id == self.parser.lexer.invalid();
         let mends_token = from.is_stuck() && lane.reading.is_some() && !lane.is_cut();
         let is_excused = meets_bad_text && mends_token && !next.is_virtual
             || progress >= CONVINCING && (meets_bad_text || self.opener.is_some());
-        if progress < WINDOW && (progress == 0 && !is_excused || !is_past || lane.is_cut()) {
+        if progress == 0 && !is_excused {
             return;
         }
         let score = plan.cost + misfits + if is_excused { 0 } else { cost::penalty(progress) };
         if score < self.best_score() {
-            let steps =
-                lane.steps[..plan.point].iter().copied().chain(plan.extra.map(Move::Insert));
+            let steps = lane.steps[..plan.point].iter().copied().chain(extra.map(Move::Insert));
             let mut candidate = Candidate::new(from, skip, steps.collect(), layout);
             candidate.repair.substitute = lane.reading.and_then(|reading| reading.token);
             self.best = Some(Candidate {
                 position: lane.position,
                 reading: lane.reading,
-                has_extra: plan.extra.is_some(),
+                has_extra: extra.is_some(),
                 cost: plan.cost - skip.misfits,
                 score,
                 progress,
@@ -347,6 +339,11 @@ impl<'a, 'b> Recovery<'a, 'b> {
             });
         }
     }
+}
+
+/// Whether the plan goes back to the end of a line, and starts to finish it.
+fn is_unfinished(plan: Plan, lane: &Lane<'_, '_>, next: &Token) -> bool {
+    lane.position > 0 && next.indent.is_some() && plan.point == 0
 }
 
 impl<'a> Candidate<'a> {

@@ -50,7 +50,7 @@ impl<'a, 'b> Skip<'a, 'b> {
     }
 
     /// Adds a terminal, or a whole indented block. Returns whether there was one.
-    pub(super) fn terminal(&mut self, text: &mut Lookahead<'_, '_>) -> bool {
+    pub(super) fn terminal(&mut self, text: &mut Lookahead<'a, '_>) -> bool {
         let (terminal, token) = self.reader.peek(text);
         let indents = self.parser.indents(Symbol::Token(terminal.id));
         let is_invalid = terminal.id == self.parser.lexer.invalid();
@@ -77,7 +77,7 @@ impl<'a, 'b> Skip<'a, 'b> {
     }
 
     /// Adds the rest of the line. Returns whether there is one, and its end is not too far.
-    pub(super) fn drop_line(&mut self, text: &mut Lookahead<'_, '_>) -> bool {
+    pub(super) fn drop_line(&mut self, text: &mut Lookahead<'a, '_>) -> bool {
         let (terminal, first) = self.reader.peek(text);
         if terminal.is_virtual || terminal.id == self.parser.lexer.end() {
             return false;
@@ -120,7 +120,7 @@ impl<'a, 'b> Skip<'a, 'b> {
     }
 
     /// Passes over one terminal. Returns how many blocks that opens.
-    fn pass(&mut self, text: &mut Lookahead<'_, '_>) -> i32 {
+    fn pass(&mut self, text: &mut Lookahead<'a, '_>) -> i32 {
         let (terminal, token) = self.reader.peek(text);
         self.reader.skip(text);
         self.margin = token.indent.or(self.margin);

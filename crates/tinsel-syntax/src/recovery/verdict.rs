@@ -1,6 +1,7 @@
 //! Judging a repair by parsing on after it.
 
 use rowan::TextSize;
+use rustc_hash::FxHashSet;
 
 use super::Recovery;
 use super::cost::{self, JUDGED_LINES, MAX_WINDOW, WINDOW};
@@ -11,6 +12,16 @@ pub(super) struct Verdict {
     pub(super) progress: u32,
     /// The cost of the lines that did not fit.
     pub(super) misfits: u32,
+}
+
+/// Most repairs before the error change nothing that lasts: a `-` before an operand, say. A token or
+/// two later their trials are all alike, and only the first need go on until it is stuck.
+#[derive(Default)]
+pub(super) struct DeadEnds {
+    /// The [fingerprints](Trial::fingerprint) from which a trial did not get past the error.
+    known: FxHashSet<u64>,
+    /// Those of the running trial.
+    trail: Vec<u64>,
 }
 
 impl<'a, 'b> Recovery<'a, 'b> {
@@ -26,11 +37,19 @@ impl<'a, 'b> Recovery<'a, 'b> {
         // After a hint, the lines but the first may ask for hints of their own.
         let judged = if self.opener.is_some() { 1 } else { JUDGED_LINES };
         let (mut taken, mut lines, mut misfits) = (0, 0, 0);
+        self.dead_ends.trail.clear();
         let is_through = loop {
-            let (terminal, token) = trial.peek(&mut self.lookahead);
+            if trial.offset < origin.min(self.stuck.offset) {
+                let fingerprint = trial.fingerprint();
+                if self.dead_ends.known.contains(&fingerprint) {
+                    break false;
+                }
+                self.dead_ends.trail.push(fingerprint);
+            }
+            let next @ (terminal, token) = trial.peek(&mut self.lookahead);
             let starts = if terminal.is_virtual { None } else { token.indent.or(margin.take()) };
             let line = starts.filter(|_| lines < judged).map(|it| (it, trial.layout.clone()));
-            match trial.advance(&mut self.lookahead) {
+            match trial.advance(next, &mut self.lookahead) {
                 Response::Shifted => {}
                 outcome => break outcome == Response::Accepted,
             }
@@ -46,6 +65,9 @@ impl<'a, 'b> Recovery<'a, 'b> {
                 break true;
             }
         };
+        if !is_through && trial.offset <= origin {
+            self.dead_ends.known.extend(&self.dead_ends.trail);
+        }
         Verdict { progress: if is_through { WINDOW } else { taken.min(WINDOW - 1) }, misfits }
     }
 }

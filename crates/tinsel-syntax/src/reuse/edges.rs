@@ -4,6 +4,7 @@
 //! although the node's text and its first state are the same.
 
 use rowan::{GreenNodeData, NodeOrToken, TextSize};
+use smallvec::SmallVec;
 
 use crate::Parser;
 use crate::bnf::{NonterminalId, RuleId, Symbol};
@@ -22,9 +23,9 @@ pub(super) struct LeftEdge {
 #[derive(Default)]
 pub(crate) struct RightEdge {
     /// What it had put on the stack when its last terminal had been shifted.
-    pub(crate) symbols: Vec<Symbol>,
+    pub(crate) symbols: SmallVec<[Symbol; 16]>,
     /// The reductions after that, the last first.
-    pub(crate) reductions: Vec<Reduction>,
+    pub(crate) reductions: SmallVec<[Reduction; 8]>,
     pub(crate) ends_in_virtual: bool,
 }
 
@@ -90,7 +91,7 @@ impl Parser {
             let (&symbol, before) = symbols.split_last()?;
             symbols = before;
             if has_leaf(child) {
-                edge.symbols.extend(symbols);
+                edge.symbols.extend_from_slice(symbols);
                 return Some((child, symbol));
             }
             let mut empty = vec![child];

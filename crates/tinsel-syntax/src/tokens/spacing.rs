@@ -1,5 +1,6 @@
 //! What the trivia before a token amounts to: a gap, and the margin of a line.
 
+use memchr::memchr2;
 use rowan::TextSize;
 
 use crate::spec::Gap;
@@ -57,7 +58,7 @@ impl Spacing {
         let content = trivia.trim_ascii_end();
         let blanks = &trivia[content.len()..];
         let line_break = blanks.rfind(is_line_break).filter(|_| !is_escape(content));
-        let has_break = line_break.is_some() || content.bytes().any(|it| is_line_break(it.into()));
+        let has_break = line_break.or_else(|| memchr2(b'\n', b'\r', content.as_bytes())).is_some();
         if content != BYTE_ORDER_MARK || !blanks.is_empty() {
             self.gap = self.gap.max(if has_break { Gap::Break } else { Gap::Space });
         }

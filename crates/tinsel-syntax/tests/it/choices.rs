@@ -5,7 +5,7 @@ use tinsel_syntax::bnf::RuleId;
 use tinsel_syntax::spec::TokenId;
 use tinsel_syntax::{Limits, Sink, TextRange};
 
-use crate::support::{Language, errors, range};
+use crate::support::{JAVASCRIPT, Language, errors, range};
 
 /// The troubles of JavaScript.
 pub(crate) const SCRIPT: &str = r#"
@@ -337,11 +337,39 @@ fn the_readings_are_limited() {
     let grammar = r#"S = A | B; A = X "(" S ")" "a" | "n"; B = Y "(" S ")" "b"; fork X; X = empty; Y = empty;"#;
     let language = Language::limited(grammar, &Limits { readings: 20, ..Limits::default() });
     let nested = |depth| format!("{}n{}", "(".repeat(depth), ")a".repeat(depth));
-    assert_eq!(errors(&language.parse(&nested(4))), "");
+    assert_eq!(errors(&language.parse(&nested(6))), "");
     expect![[r#"
         1:1 limit: from here the text has more readings than the limit of 20
     "#]]
-    .assert_eq(&errors(&language.parse(&nested(5))));
+    .assert_eq(&errors(&language.parse(&nested(7))));
+}
+
+#[test]
+fn forks_inside_forks_are_settled_one_by_one() {
+    let count = |text: &str, production: &str| {
+        let parse = JAVASCRIPT.parse(text);
+        assert_eq!(errors(&parse), "", "in {text}");
+        let mut productions = JAVASCRIPT.grammar.productions.iter_enumerated();
+        let (id, _) = productions.find(|(_, it)| it.name.as_deref() == Some(production)).unwrap();
+        JAVASCRIPT.dump(&parse).lines().filter(|it| it.starts_with(&format!("{id:?} "))).count()
+    };
+    let closers =
+        |each: &str| String::from_iter((0..36).map(|n| if n % 3 == 0 { each } else { ")" }));
+    assert_eq!(count(&format!("{}1{};", "(a = ".repeat(36), closers(") => 1")), "Arrow"), 12);
+    let awaits = format!("{}{}", "await (async () => {\n".repeat(24), "})();\n".repeat(24));
+    assert_eq!(count(&format!("async function f() {{\n{awaits}}}"), "Await"), 24);
+}
+
+#[test]
+fn a_heredoc_in_the_last_line_lacks_its_body() {
+    let language = Language::new(HEREDOCS);
+    assert_eq!(errors(&language.parse("a <<X")), "1:6 expected a break after `<<X`\n");
+    for text in ["a <<X\n", "a <<Y b <<X\nY\n"] {
+        let parse = language.parse(text);
+        let [error] = parse.errors() else { panic!("{}", errors(&parse)) };
+        assert_eq!(parse.text(error.range), "<<X");
+        assert_eq!(error.message, "expected a body below this line, but the text ends");
+    }
 }
 
 #[test]

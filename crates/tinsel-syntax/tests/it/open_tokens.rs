@@ -1,6 +1,6 @@
 //! A string or a comment that is not closed yet leaves the text after it as it was.
 
-use crate::support::{LUA, Language, errors, range};
+use crate::support::{JAVASCRIPT, LUA, Language, errors, range};
 
 /// A token of each kind that can span lines.
 const GRAMMAR: &str = r#"skip SPACE = /\s+/; skip NOTE = "/*" nested "*/"; token ID = /[a-z]+/;
@@ -27,6 +27,12 @@ fn it_does_not_take_the_opener_of_the_next_for_its_closer() {
     check(&Language::new(GRAMMAR), text, "1:5 this doc is not closed", "[b = c ;]");
     let text = "--[[ one\nf()\nprint(t[k[1]], 2 + 3)\ng()";
     check(&LUA, text, "1:1 this comment is not closed", "[f ( )]");
+}
+
+#[test]
+fn nor_does_long_soft_text() {
+    let text = format!("a = `one\n{}b = `two`;\nc = `three`;\n", "f(1);\n".repeat(400));
+    check(&JAVASCRIPT, &text, "1:6 this template is not closed", "[f [( 1 )]]");
 }
 
 #[test]

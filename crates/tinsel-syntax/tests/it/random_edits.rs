@@ -5,7 +5,7 @@ use tinsel_syntax::Limits;
 
 use crate::choices;
 use crate::samples::{self, plain};
-use crate::support::{CHOCOPY, LUA, Language, PASCAL, range, seeds};
+use crate::support::{CHOCOPY, JAVASCRIPT, LUA, Language, PASCAL, range, seeds};
 
 fn check(language: &Language, text: &str, snippets: &[&str]) {
     for seed in seeds(0..4) {
@@ -283,5 +283,23 @@ fn in_javascript() {
     check_shipped(
         "javascript",
         "; / /* ` ${ => ++ ?. let async await yield of get return function",
+    );
+}
+
+#[test]
+fn with_forks_inside_forks() {
+    let nested = format!("x = {}1{};\n", "(a = ".repeat(8), ") => 1, b)".repeat(4));
+    let text =
+        format!("{nested}async function f() {{\n  await (async (c) => {{\n{nested}}})();\n}}\n");
+    check(&JAVASCRIPT, &text, &["(", ")", "=>", "=", "a", ",", "await ", "async ", "{", "}"]);
+}
+
+#[test]
+fn with_decisions_in_many_runs() {
+    let text = "let [a] = (b, c) => /d/\nasync(e)\n{ f\n++g }\n".repeat(250);
+    check(
+        &Language::new(choices::SCRIPT),
+        &text,
+        &["\n", "x", "{", "}", "(", ")", "/", "=>", "let "],
     );
 }

@@ -13,6 +13,8 @@ use tinsel_syntax::{
 pub(crate) static LUA: LazyLock<Language> = LazyLock::new(|| Language::shipped("lua"));
 pub(crate) static PASCAL: LazyLock<Language> = LazyLock::new(|| Language::shipped("minipascal"));
 pub(crate) static CHOCOPY: LazyLock<Language> = LazyLock::new(|| Language::shipped("chocopy"));
+pub(crate) static JAVASCRIPT: LazyLock<Language> =
+    LazyLock::new(|| Language::shipped("javascript"));
 
 pub(crate) struct Language {
     pub(crate) grammar: Grammar,

@@ -2,9 +2,10 @@
 
 use std::sync::LazyLock;
 
-use tinsel_syntax::{Parse, TextSize, Trivia};
+use tinsel_syntax::spec::TokenId;
+use tinsel_syntax::{Lossless, Parse, TextRange, TextSize, Trivia};
 
-use crate::support::{CHOCOPY, Language};
+use crate::support::{CHOCOPY, JAVASCRIPT, Language};
 
 static WORDS: LazyLock<Language> = LazyLock::new(|| {
     Language::new(
@@ -84,4 +85,27 @@ fn layout_tokens_are_passed_over() {
 fn the_range_has_all_up_to_the_neighbour() {
     let (parse, sides) = around(&WORDS, "a // 1\n\n x\n/* 2 */ b");
     assert_eq!(sides.map(|side| parse.text(side.range)), [" // 1\n\n ", "\n/* 2 */ "]);
+}
+
+#[test]
+fn the_tokens_alone_tell_what_the_tree_does() {
+    let texts = [
+        (&*WORDS, "\u{feff}// 1\r\n a /* 2 */ ( \\\n ) /* 3 */// 4\n\nb // 5"),
+        (&*CHOCOPY, "# 1\nif a:  # 2\n\n  # 3\n  b(1) # 4\n# 5\nc\n# 6\n"),
+        (&*JAVASCRIPT, "a = `/* 1 */ ${ b /* 2 */} // 3` // 4\n/* 5 */ c = /* 6 */ / d/ "),
+    ];
+    for (language, text) in texts {
+        let (parser, parse) = (&language.parser, language.parse(text));
+        assert_eq!(parse.errors(), []);
+        let tokenized = parser.lossless(text);
+        let is_kept = |token: TokenId| !language.grammar.syntax.tokens[token].skip;
+        let tokens = parser.tokens(&parse, TextRange::up_to(parse.len()));
+        for (_, range) in tokens.filter(|(token, _)| token.is_some_and(is_kept)) {
+            let sides = |source: &dyn Lossless| {
+                let before = parser.trivia_before(source, range.start());
+                format!("{before:?} {:?}", parser.trivia_after(source, range.end()))
+            };
+            assert_eq!(sides(&*tokenized), sides(&parse), "at {range:?} of {text}");
+        }
+    }
 }

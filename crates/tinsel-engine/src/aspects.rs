@@ -40,6 +40,12 @@ impl Aspects {
         Aspects(1 << (label.0 % LABEL_BITS))
     }
 
+    /// In half the bits. If two sets meet, so do these.
+    #[inline]
+    pub(crate) fn folded(self) -> u16 {
+        (self.0 | self.0 >> u16::BITS) as u16
+    }
+
     #[inline]
     pub(crate) fn meets(self, other: Aspects) -> bool {
         self.0 & other.0 != 0

@@ -135,6 +135,21 @@ impl<'a, 's> Context<'a, 's> {
         outcome
     }
 
+    /// [`Context::lookup`] in a table that [`Context::propagate`] is to keep up to date from now on.
+    /// Its many readers then never become suspect, although few of them are concerned.
+    pub fn watched_lookup(&mut self, node: Node<'a>, slot: Slot, key: &Value) -> Outcome {
+        let (source, outcome) = self.fetch(node, slot, None, Some(key));
+        self.record(source, Share::key(key));
+        self.evaluator.graph().watch(source);
+        outcome
+    }
+
+    /// Brings up to date all that is watched. It is for a caller from outside.
+    pub fn propagate(&mut self) {
+        debug_assert!(self.owner.is_none());
+        drop(self.evaluator.propagate());
+    }
+
     /// Reads an occurrence that is a *layer* of the running one's value.
     ///
     /// The caller promises that, if its value is a set or a map, then under each key it has the
@@ -231,17 +246,29 @@ impl<'a, 's> Context<'a, 's> {
         match self.owner {
             Some(owner) if owner == node => self.trace.looked |= aspects,
             // A built node never changes.
-            Some(owner) if !node.is_built() => self.look_elsewhere(owner, node, aspects),
+            Some(_) if !node.is_built() => self.look_elsewhere(node, aspects),
             _ => {}
         }
     }
 
-    fn look_elsewhere(&mut self, owner: Node<'a>, node: Node<'a>, aspects: Aspects) {
-        if owner.is_unit() && node.unit() == owner {
+    fn look_elsewhere(&mut self, node: Node<'a>, aspects: Aspects) {
+        if self.is_in_unit(node) {
             self.look_at_unit(aspects);
         } else {
             self.add_fact(node, aspects, 0);
         }
+    }
+
+    /// Whether the running occurrence is at this node, or at the head of its unit. It then takes no
+    /// edge to look at the node.
+    #[inline]
+    pub fn is_near(&self, node: Node<'a>) -> bool {
+        self.owner == Some(node) || self.is_in_unit(node)
+    }
+
+    #[inline]
+    fn is_in_unit(&self, node: Node<'a>) -> bool {
+        self.owner.is_some_and(|owner| owner.is_unit() && !node.is_built() && node.unit() == owner)
     }
 
     /// Depends on these aspects of every node in the unit that the running occurrence is at, and on
@@ -335,6 +362,9 @@ impl<'a, 's> Context<'a, 's> {
             self.trace.looked |= Aspects::PREVIOUS;
             self.trace.reach = self.trace.reach.max(1);
             self.previous = previous;
+        } else if self.is_in_unit(node) {
+            self.parent(node);
+            self.look_at_unit(Aspects::PREVIOUS);
         } else if self.owner.is_some() {
             self.add_fact(node, Aspects::PREVIOUS, 1);
         }

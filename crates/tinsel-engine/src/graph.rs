@@ -87,7 +87,7 @@ pub(crate) struct Flags(u8);
 impl Flags {
     /// It is not clean, and its readers know: it is off the frontier.
     const ANNOUNCED: Flags = Flags(1);
-    /// Diagnostics have needed it.
+    /// Diagnostics have needed it, or a [watched table](crate::Context::watched_lookup) has.
     const WATCHED: Flags = Flags(1 << 1);
     /// It holds the checks of a unit.
     const CHECKS: Flags = Flags(1 << 2);
@@ -214,6 +214,9 @@ struct Site {
     with_argument: Option<VertexId>,
     /// A Bloom filter of the slots in `plain`, which spares a new one the walk through that list.
     slots: u32,
+    /// What those with an argument have seen of the node, [folded](Aspects::folded). A scope may have
+    /// thousands, and mostly an edit concerns none.
+    seen_with_argument: u16,
     /// How many ancestors of this node have been seen from its subtree, at most.
     reach: u8,
 }

@@ -2,7 +2,7 @@
 
 use tinsel_value::Value;
 
-use super::{Graph, Role, Vertex, VertexId};
+use super::{Graph, Role, Site, Vertex, VertexId};
 use crate::forest::NodeIndex;
 use crate::{Aspects, Forest, Node, Slot};
 
@@ -30,11 +30,23 @@ impl Graph {
     }
 
     pub(crate) fn node_changed(&mut self, node: Node<'_>, aspects: Aspects) {
-        self.wake_at(node.index, |vertex| vertex.looked.meets(aspects));
+        self.wake_those_who_saw(node.index, aspects, |_| true);
         if !node.is_unit() {
-            self.wake_at(node.unit().index, |vertex| {
-                vertex.looked.meets(Aspects::WHOLE_UNIT) && vertex.looked.meets(aspects)
-            });
+            self.wake_those_who_saw(node.unit().index, aspects, |it| it.meets(Aspects::WHOLE_UNIT));
+        }
+    }
+
+    fn wake_those_who_saw(&mut self, at: NodeIndex, aspects: Aspects, counts: fn(Aspects) -> bool) {
+        let Site { plain, with_argument, seen_with_argument, .. } = self.site(at);
+        let with_argument = with_argument.filter(|_| seen_with_argument & aspects.folded() != 0);
+        for mut next in [plain, with_argument] {
+            while let Some(id) = next {
+                let Vertex { looked, .. } = self[id];
+                next = self[id].next;
+                if looked.meets(aspects) && counts(looked) {
+                    self.wake(id);
+                }
+            }
         }
     }
 
@@ -72,7 +84,7 @@ impl Graph {
         if forest.node(node).is_unit() {
             self.checks.forget(forest.node(node));
         }
-        *self.site_mut(node) = super::Site::default();
+        *self.site_mut(node) = Site::default();
         vertices.into_iter().for_each(|id| self.release(id));
     }
 }

@@ -124,9 +124,7 @@ impl Graph {
     /// Takes what the fresh checks of a unit have found.
     pub(crate) fn record_checks(&mut self, unit: Node<'_>, id: VertexId) {
         self[id].flags.put(Flags::CHECKS, true);
-        if !self[id].flags.put(Flags::WATCHED, true) {
-            self.watch_reads(id);
-        }
+        self.watch(id);
         let outcome = self[id].outcome();
         let findings = self.checks.documents.entry(unit.data.document).or_default();
         findings.due.iter_mut().for_each(|due| _ = due.pop_if(|last| *last == unit.id()));

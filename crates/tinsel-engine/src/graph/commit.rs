@@ -48,6 +48,9 @@ impl Graph {
         let vertex = &mut self[id];
         (vertex.looked, vertex.reach) = (trace.looked, trace.reach);
         vertex.flags.put(Flags::READS_HOST, trace.reads_host);
+        if vertex.argument().is_some() {
+            self.site_mut(self[id].node).seen_with_argument |= trace.looked.folded();
+        }
         self.note_reach(forest, self[id].node, trace.reach);
         if trace.is_volatile {
             self.volatile.push(id);
@@ -71,7 +74,13 @@ impl Graph {
         }
     }
 
-    pub(super) fn watch_reads(&mut self, id: VertexId) {
+    pub(crate) fn watch(&mut self, id: VertexId) {
+        if !self[id].flags.put(Flags::WATCHED, true) {
+            self.watch_reads(id);
+        }
+    }
+
+    fn watch_reads(&mut self, id: VertexId) {
         let mut stack = SmallVec::<[VertexId; 32]>::from_slice(&[id]);
         while let Some(id) = stack.pop() {
             let mut next = self[id].reads;

@@ -204,7 +204,7 @@ impl<'a, L: Language + 'static> Node<'a, L> {
             Child::Segment(segment) => Some(Entry::Segment(self.way.node(segment))),
             _ => None,
         };
-        self.look(Fact::ChildNodes, |node| node.entries().filter_map(entry).collect())
+        self.look(Fact::Entries, |node| node.entries().filter_map(entry).collect())
     }
 
     pub(super) fn ask(self, slot: Slot, question: Question) -> Result<Value, Error> {

@@ -26,6 +26,8 @@ pub(super) enum Fact {
     Existence,
     Parent,
     ChildNodes,
+    /// The nodes and segments that it holds directly.
+    Entries,
     Tokens(Label),
     /// Anything at or below the node.
     Subtree,
@@ -82,6 +84,7 @@ impl Access for Inside<'_, '_, '_> {
             Fact::Existence => {}
             Fact::Parent => _ = context.parent(node),
             Fact::ChildNodes => context.look(node, Aspects::NODES | Aspects::ENTRIES),
+            Fact::Entries => context.look(node, Aspects::ENTRIES),
             Fact::Tokens(label) => context.look(node, Aspects::label(label)),
             Fact::Subtree => context.look(node, Aspects::TEXT),
             Fact::Position => context.look(node.document(), Aspects::TEXT),
@@ -99,7 +102,7 @@ impl Access for Inside<'_, '_, '_> {
         let found = context.forest().get(node).ok_or(Error::RemovedNode)?;
         let (Outcome { value, trouble }, argument) = match question {
             Question::Value(argument) => (context.read(found, slot, argument.as_ref()), argument),
-            Question::Entry(key) => (context.lookup(found, slot, &key), None),
+            Question::Entry(key) => (context.watched_lookup(found, slot, &key), None),
             Question::Layer => (context.read_layer(found, slot), None),
         };
         let Some(trouble) = trouble else { return Ok(value) };
@@ -133,6 +136,7 @@ impl<L: Language + 'static> Foreign<L> {
         argument: Option<&Value>,
     ) -> Value {
         let name = |slot: Slot| &self.rules.definitions[slot.0 as usize].name;
+        context.propagate();
         let outcome = context.read(node, slot, argument);
         let Some(trouble) = outcome.trouble else { return outcome.value };
         let waited_on = |trouble: &Trouble| match trouble {

@@ -66,8 +66,14 @@ pub(crate) struct Activity {
 
 impl Activity {
     #[inline]
+    pub(crate) fn add_runs(&self, count: u64) {
+        if count > 0 {
+            self.count.fetch_add(count, Relaxed);
+        }
+    }
+
+    #[inline]
     pub(crate) fn record(&self, run: impl FnOnce() -> RuleRun) {
-        self.count.fetch_add(1, Relaxed);
         if self.is_logging.load(Relaxed) {
             self.log.lock().push(run());
         }

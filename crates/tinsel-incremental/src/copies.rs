@@ -49,6 +49,28 @@ impl Copies {
         self.is_copied.contains(attribute.into())
     }
 
+    /// Whether a node of a unit has a copied attribute unchanged from the head of that unit.
+    #[inline]
+    pub(crate) fn reaches<'a>(
+        &self,
+        unit: Node<'a>,
+        mut node: Node<'a>,
+        attribute: AttributeId,
+    ) -> bool {
+        if !self.is_copied(attribute) || node.is_built() {
+            return false;
+        }
+        while !node.is_unit() {
+            match node.container() {
+                Some(above) if !above.is_segment() && self.passes(above, node, attribute) => {
+                    node = above
+                }
+                _ => return false,
+            }
+        }
+        node == unit
+    }
+
     /// Whether a node has the attribute from its parent's own, and does not keep it.
     #[inline]
     pub(crate) fn passes(&self, parent: Node<'_>, node: Node<'_>, attribute: AttributeId) -> bool {

@@ -11,7 +11,7 @@ use tinsel_rules::meaning::{
     Tree,
 };
 use tinsel_rules::{Eval, Fold, Neighbours, NodeRef, Program, Report, Value};
-use tinsel_syntax::{Parse, Parser};
+use tinsel_syntax::{Lossless, Parser};
 
 use crate::attribution::{child_id, label, production_id, token_range};
 use crate::explain::{Read, Subject};
@@ -170,7 +170,7 @@ impl<'r, 'a> Tree<'r> for Reader<'r, 'a, '_> {
         &mut self,
         node: Node<'a>,
         token: Option<(ChildId, usize)>,
-        read: impl FnOnce(&Parser, &Parse, TextRange) -> TextAnswer,
+        read: impl FnOnce(&Parser, &dyn Lossless, TextRange) -> TextAnswer,
     ) -> Value {
         let range =
             token.map_or_else(|| node.range(), |(child, index)| token_range(node, child, index));

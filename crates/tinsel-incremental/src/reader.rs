@@ -3,8 +3,8 @@
 use std::sync::Arc;
 
 use smallvec::SmallVec;
-use tinsel_engine::{Context, Key, Node, Outcome, Slot, Trouble};
-use tinsel_grammar::{RuleId, Target};
+use tinsel_engine::{Context, Key, Node, NodeId, Outcome, Semantics, Slot, Trouble};
+use tinsel_grammar::{AttributeId, RuleId, Target};
 use tinsel_rules::meaning::{
     self, Contribution, Definition, Equation, FirstFault, Occurrence, Resolved,
 };
@@ -33,9 +33,32 @@ pub(crate) struct Reader<'r, 'a, 's> {
     layers: Option<(Node<'a>, &'r [Source])>,
     /// The values of those that it has read.
     tables: SmallVec<[Value; 2]>,
-    /// The last light `let`, which a node's checks tend to share.
-    light: Option<(Node<'a>, RuleId, Value)>,
+    /// The head of the unit, if the task is its checks.
+    unit: Option<Node<'a>>,
+    /// The light rules that it has run.
+    light: SmallVec<[Light; 8]>,
+    /// Where the inherited attributes of that unit's head are, as far as the checks have read them.
+    inherited: SmallVec<[(AttributeId, Node<'a>, Task); 2]>,
+    /// How many rules it has run.
+    runs: u64,
 }
+
+impl Drop for Reader<'_, '_, '_> {
+    #[inline]
+    fn drop(&mut self) {
+        self.language.activity.add_runs(self.runs);
+    }
+}
+
+struct Light {
+    node: NodeId,
+    rule: RuleId,
+    value: Value,
+    fault: Option<Arc<Trouble>>,
+}
+
+/// The task that computes an occurrence, or else its constant value.
+type Location<'a> = Result<(Node<'a>, Task), Value>;
 
 /// The arguments of a parameterized attribute, as the one argument of a slot.
 pub(crate) fn pack(arguments: &[Value]) -> Option<Value> {
@@ -59,7 +82,10 @@ impl<'r, 'a, 's> Reader<'r, 'a, 's> {
             is_copy: false,
             layers: None,
             tables: SmallVec::new(),
-            light: None,
+            unit: None,
+            light: SmallVec::new(),
+            inherited: SmallVec::new(),
+            runs: 0,
         }
     }
 
@@ -72,13 +98,10 @@ impl<'r, 'a, 's> Reader<'r, 'a, 's> {
         let value = self.perform(node, Task::of(slot), argument);
         match value {
             Ok(value) => Outcome { value, trouble: self.fault.take() },
-            Err(Stuck) => {
-                match (self.stuck.as_deref(), tinsel_engine::Semantics::bottom(self.language, slot))
-                {
-                    (Some(Trouble::Waits(_)), Some(bottom)) => bottom.clone().into(),
-                    _ => Outcome { value: Value::Unknown, trouble: self.stuck },
-                }
-            }
+            Err(Stuck) => match (self.stuck.as_deref(), self.language.bottom(slot)) {
+                (Some(Trouble::Waits(_)), Some(bottom)) => bottom.clone().into(),
+                _ => Outcome { value: Value::Unknown, trouble: self.stuck.take() },
+            },
         }
     }
 
@@ -116,7 +139,10 @@ impl<'r, 'a, 's> Reader<'r, 'a, 's> {
             Task::Contributions(attribute, index) => self.sum_up(node, attribute, index, &mut None),
             Task::Outward(attribute, index) => self.outward(node, attribute, index),
             Task::Scope(attribute) => Ok(self.scope_above(node, attribute)),
-            Task::Checks => Ok(self.checks(node)),
+            Task::Checks => {
+                self.unit = Some(node);
+                Ok(self.checks(node))
+            }
             Task::Replaced => Ok(Value::bool(self.is_replaced(node))),
             Task::Attribute(attribute) => {
                 self.fetch(Occurrence::Attribute(node, attribute), argument)
@@ -171,6 +197,7 @@ impl<'r, 'a, 's> Reader<'r, 'a, 's> {
         };
         let run = meaning::run_rule(self, node, rule, element, arguments);
         if self.trail.is_none() {
+            self.runs += 1;
             language.activity.record(|| RuleRun {
                 node: node.id().into(),
                 rule,
@@ -185,26 +212,70 @@ impl<'r, 'a, 's> Reader<'r, 'a, 's> {
         run.value
     }
 
-    /// Runs a `let` that is not worth a memo. The reader takes on what it reads.
+    /// Runs a rule that is not worth a memo, once in this task. The reader takes on what it reads.
     pub(crate) fn light(&mut self, node: Node<'a>, rule: RuleId) -> Eval {
-        if let Some((_, _, value)) =
-            self.light.as_ref().filter(|last| last.0 == node && last.1 == rule)
-        {
-            return Ok(value.clone());
+        let is_same = |it: &Light| it.rule == rule && it.node == node.id();
+        let index = match self.light.iter().rposition(is_same) {
+            Some(index) => index,
+            None => {
+                let outer = (self.layers.take(), std::mem::take(&mut self.fault));
+                let (value, fault) = (self.run(node, rule, None, None), self.fault.take());
+                (self.layers, self.fault) = outer;
+                self.light.push(Light { node: node.id(), rule, value: value?, fault });
+                self.light.len() - 1
+            }
+        };
+        let Light { value, fault, .. } = &self.light[index];
+        if let Some(fault) = fault {
+            self.fault.take_over(self.language.program(), Some(rule), Arc::clone(fault));
         }
-        let layers = self.layers.take();
-        let value = self.run(node, rule, None, None);
-        self.layers = layers;
-        let value = value?;
-        if !self.fault.is_some() {
-            self.light = Some((node, rule, value.clone()));
-        }
-        Ok(value)
+        Ok(value.clone())
     }
 
-    /// The task that computes an occurrence, or else its constant value.
+    /// Resolves an occurrence, and lets `read` read it.
+    ///
+    /// What enters an element of a chain has a memo, for the readers inside the element. Those at
+    /// the element itself read straight from the one before, so a short element needs no such memo.
     #[inline]
-    fn resolve(&mut self, mut occurrence: Occurrence<Node<'a>>) -> Result<(Node<'a>, Task), Value> {
+    fn locate(
+        &mut self,
+        of: Occurrence<Node<'a>>,
+        read: impl Fn(&mut Self, Location<'a>) -> Eval,
+    ) -> Eval {
+        let location = self.resolve(of);
+        if let Ok((element, link @ Task::Link(thread))) = location
+            && self.context.is_near(element)
+            && self.language.component(link.slot()).is_none()
+            && let Some(parent) = self.context.parent(element)
+        {
+            let source = meaning::chain_source(self, parent, thread, Some(element))?;
+            let source = self.resolve(source);
+            let value = read(self, source)?;
+            if !value.is_unknown() {
+                return Ok(value);
+            }
+        }
+        read(self, location)
+    }
+
+    #[inline]
+    fn resolve(&mut self, occurrence: Occurrence<Node<'a>>) -> Location<'a> {
+        let (Occurrence::Attribute(node, attribute), Some(unit)) = (occurrence, self.unit) else {
+            return self.search(occurrence);
+        };
+        // Most nodes of a unit inherit the same, and its checks depend on its shape already.
+        if !self.language.copies.reaches(unit, node, attribute) {
+            return self.search(occurrence);
+        }
+        if let Some(&(_, node, task)) = self.inherited.iter().find(|it| it.0 == attribute) {
+            return Ok((node, task));
+        }
+        let (node, task) = self.search(Occurrence::Attribute(unit, attribute))?;
+        self.inherited.push((attribute, node, task));
+        Ok((node, task))
+    }
+
+    fn search(&mut self, mut occurrence: Occurrence<Node<'a>>) -> Location<'a> {
         let copies = &self.language.copies;
         if let Occurrence::Attribute(node, attribute) = &mut occurrence
             && copies.is_copied(*attribute)
@@ -227,11 +298,21 @@ impl<'r, 'a, 's> Reader<'r, 'a, 's> {
         if let Some(layer) = self.layer(of) {
             return self.fetch_layer(of, layer);
         }
-        match self.resolve(of) {
+        self.locate(of, |this, location| match location {
             Err(constant) => Ok(constant),
-            Ok((node, task)) if self.is_copy && argument.is_none() => self.task_layer(node, task),
-            Ok((node, task)) => self.task(node, task, argument),
-        }
+            Ok((node, Task::Rule(rule))) if this.runs_in_place(node, rule) => {
+                this.light(node, rule)
+            }
+            Ok((node, task)) if this.is_copy && argument.is_none() => this.task_layer(node, task),
+            Ok((node, task)) => this.task(node, task, argument),
+        })
+    }
+
+    /// The checks of a unit keep no memo of a light attribute in it, such as the type of a name.
+    /// Mostly nobody else reads that.
+    #[inline]
+    fn runs_in_place(&self, node: Node<'a>, rule: RuleId) -> bool {
+        self.unit.is_some() && self.language.program().is_light(rule) && self.context.is_near(node)
     }
 
     /// Which layer of the running rule an occurrence is.
@@ -264,15 +345,15 @@ impl<'r, 'a, 's> Reader<'r, 'a, 's> {
     }
 
     pub(crate) fn fetch_as_layer(&mut self, of: Occurrence<Node<'a>>) -> Eval {
-        match self.resolve(of) {
-            Ok((node, task)) => self.task_layer(node, task),
+        self.locate(of, |this, location| match location {
+            Ok((node, task)) => this.task_layer(node, task),
             Err(constant) => {
                 if !constant.is_table() || !constant.is_empty() {
-                    self.context.depend_on_whole_layers();
+                    this.context.depend_on_whole_layers();
                 }
                 Ok(constant)
             }
-        }
+        })
     }
 
     #[inline]
@@ -290,11 +371,11 @@ impl<'r, 'a, 's> Reader<'r, 'a, 's> {
     }
 
     pub(crate) fn fetch_entry(&mut self, table: Occurrence<Node<'a>>, key: &Value) -> Eval {
-        match self.resolve(table) {
+        self.locate(table, |this, location| match location {
             Err(constant) => Ok(constant.lookup(key)),
-            Ok((node, Task::Collection(collection))) => self.collected_under(node, collection, key),
-            Ok((node, task)) => self.task_entry(node, task, key),
-        }
+            Ok((node, Task::Collection(collection))) => this.collected_under(node, collection, key),
+            Ok((node, task)) => this.task_entry(node, task, key),
+        })
     }
 
     #[inline]

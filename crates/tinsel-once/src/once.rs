@@ -3,12 +3,15 @@
 //! - [`resolve`] follows copies from an attribute to the [`Task`] that computes it, by [`Routes`].
 //! - [`memo`] keeps each task's outcome, most of them in slots beside their node.
 //! - [`demand`] runs tasks, to any depth, and iterates those that are circular.
-//! - [`evaluator`] answers a running rule, [`collections`] gathers, and [`problems`] walks a document.
+//! - [`evaluator`] answers a running rule, [`collections`] gathers, and [`problems`] walks a document
+//!   in [`batches`], [`forgetting`] what it leaves behind.
 //! - [`parallel`] shares the documents out among threads.
 
+mod batches;
 mod collections;
 mod demand;
 mod evaluator;
+mod forgetting;
 mod memo;
 mod parallel;
 mod probe;
@@ -29,10 +32,10 @@ use tinsel_rules::{
 };
 use tinsel_syntax::TextRange;
 
+use self::batches::{Batches, PassedRows};
 use self::collections::Contributors;
 use self::memo::{Memo, Task};
 use self::parallel::Sharing;
-use self::problems::Batches;
 use crate::Tables;
 use crate::routes::Routes;
 use crate::tree::{self, NodeId, Tree};
@@ -81,6 +84,7 @@ struct State<'a> {
     /// What the contribution rules that have ended gave. Their values are ranges of this.
     given: Vec<Contribution>,
     batches: Batches,
+    passed_rows: PassedRows,
     sharing: Sharing,
     /// The conditions that [`Once::run`] ran, with what they gave.
     checked: FxHashMap<(NodeId, RuleId), Vec<Problem>>,
@@ -122,6 +126,7 @@ impl<'a> Once<'a> {
             tree,
             tables,
             batches: Batches::default(),
+            passed_rows: PassedRows::default(),
             sharing: Sharing::default(),
             given: Vec::new(),
             externs: None,

@@ -3,8 +3,11 @@
 //! They hold the answers of [`tinsel_rules::meaning::resolve`] for each place in the grammar, so that
 //! a read need not work them out again.
 
+use std::mem::replace;
+
+use fixedbitset::FixedBitSet;
 use tinsel_grammar::{
-    AttributeId, AttributeKind, ChildId, Grammar, ProductionId, Rule, RuleId, Target,
+    AttributeId, AttributeKind, ChildId, Grammar, ProductionId, Rule, RuleId, SymbolId, Target,
 };
 use tinsel_rules::meaning::Equation;
 use tinsel_rules::{Program, Shape, Source, Value};
@@ -14,7 +17,8 @@ use crate::tree::Detail;
 
 pub(crate) struct Routes {
     pub(crate) of_rule: TiVec<RuleId, Route>,
-    /// Whether the rule is not iterated, and its result is its value as it stands.
+    /// Whether the rule is not iterated, its result is its value as it stands, and it is no
+    /// [export](is_export).
     pub(crate) is_ordinary: TiVec<RuleId, bool>,
     /// A line for each production, then one for each site, with an entry for each attribute.
     table: Vec<Route>,
@@ -23,12 +27,16 @@ pub(crate) struct Routes {
     pub(crate) constants: Vec<Value>,
     /// How many cells a node has in its row.
     pub(crate) widths: TiVec<ProductionId, u16>,
-    sites: TiVec<ProductionId, TiVec<ChildId, Option<Site>>>,
+    /// For each child of each production, which starts at its entry in `first_sites`.
+    sites: Vec<Option<Site>>,
+    first_sites: TiVec<ProductionId, u32>,
+    /// The sites at which the elements of a list inherit different things.
+    uneven: FixedBitSet,
     pub(crate) root: Site,
 }
 
 /// A place where a node can stand, as the start of the line that says what it inherits there.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy, PartialEq)]
 pub(crate) struct Site(u32);
 
 /// The next step from a node to a value. The routes of a site start from the parent.
@@ -70,6 +78,7 @@ impl Routes {
         let is_ordinary = |(id, rule): (RuleId, &Rule)| {
             program.component(id).is_none()
                 && !matches!(rule.target, Target::Tree(_) | Target::Contribution(_))
+                && !is_export(program, id)
         };
         let mut routes = Routes {
             of_rule: TiVec::new(),
@@ -78,11 +87,11 @@ impl Routes {
             attributes: own.len(),
             constants: vec![Value::Unknown],
             widths: vec![0; grammar.productions.len()].into(),
-            sites: grammar
-                .productions
-                .iter()
-                .map(|it| vec![None; it.children.len()].into())
+            sites: vec![None; grammar.productions.iter().map(|it| it.children.len()).sum()],
+            first_sites: (grammar.productions.iter())
+                .scan(0, |next, it| Some(replace(next, *next + it.children.len() as u32)))
                 .collect(),
+            uneven: FixedBitSet::new(),
             root: Site((own.len() * grammar.productions.len()) as u32),
         };
         let default = |id| program.root_inherited(id).map_or(Route::UNKNOWN, Route::Hashed);
@@ -114,6 +123,9 @@ impl Routes {
                 for child in children {
                     let Site(line) = routes.add_site(rule.production, *child, &own);
                     routes.table[line as usize + usize::from(attribute)] = route;
+                    if matches!(route, Route::Link(..) | Route::Element | Route::PerElement(_)) {
+                        routes.uneven.grow_and_insert(line as usize);
+                    }
                 }
             }
         }
@@ -133,7 +145,18 @@ impl Routes {
     /// `None` for a child that only inherits its parent's attributes of the same names.
     #[inline(always)]
     pub(crate) fn site(&self, production: ProductionId, child: ChildId) -> Option<Site> {
-        *self.sites[production].get(child)?
+        self.sites[self.site_index(production, child)]
+    }
+
+    /// Whether all the elements of a list inherit the same there.
+    #[inline]
+    pub(crate) fn is_even(&self, Site(line): Site) -> bool {
+        !self.uneven.contains(line as usize)
+    }
+
+    #[inline(always)]
+    fn site_index(&self, production: ProductionId, child: ChildId) -> usize {
+        self.first_sites[production] as usize + usize::from(child)
     }
 
     #[inline(always)]
@@ -142,7 +165,8 @@ impl Routes {
     }
 
     fn add_site(&mut self, production: ProductionId, child: ChildId, copies: &[Route]) -> Site {
-        *self.sites[production][child].get_or_insert_with(|| {
+        let index = self.site_index(production, child);
+        *self.sites[index].get_or_insert_with(|| {
             self.table.extend(copies);
             Site((self.table.len() - copies.len()) as u32)
         })
@@ -217,4 +241,12 @@ fn own_route(grammar: &Grammar, attribute: AttributeId) -> Route {
         AttributeKind::Synthesized | AttributeKind::Collection => Route::Own(attribute),
         AttributeKind::Inherited => Route::Inherited(attribute),
     }
+}
+
+/// Whether the rule gives a root an attribute that other documents may read.
+pub(crate) fn is_export(program: &Program, rule: RuleId) -> bool {
+    let (grammar, rule) = (program.grammar(), &program.grammar().rules[rule]);
+    program.uses_documents()
+        && matches!(rule.target, Target::Synthesized(_))
+        && grammar.productions[rule.production].head == SymbolId(0)
 }

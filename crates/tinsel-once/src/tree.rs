@@ -1,14 +1,17 @@
 //! The flat tree of the evaluators that do without salsa.
 //!
 //! The nodes of all documents lie in one array in postorder, as an LR parser makes them, so a
-//! subtree is a range of ids. A node's parts lie together in a second array. The trees that rules
-//! build are added to the end of both.
+//! subtree is a range of ids. `parts` tells how a node's children are found, and `heirs` whom it
+//! inherits from. The trees that rules build are added at the end.
 
 mod batch;
 mod children;
 mod graft;
+mod heirs;
+mod layout;
 mod order;
 mod part;
+mod parts;
 mod read;
 
 use std::ops::Range;
@@ -17,17 +20,18 @@ use std::sync::{Arc, OnceLock};
 use rustc_hash::{FxHashMap, FxHashSet};
 use tinsel_grammar::{ChildId, ProductionId};
 use tinsel_rules::{NodeRef, Program, Value, resolve_path};
-use tinsel_syntax::{Parse, Parser, SyntaxError, TextRange, index};
+use tinsel_syntax::{Lossless, Parse, Parser, SyntaxError, TextRange, index};
 use typed_index_collections::TiVec;
 
 pub(crate) use self::children::Children;
 pub use self::children::Detail;
 use self::graft::Built;
+pub(crate) use self::heirs::Heir;
+use self::heirs::HeirId;
 use self::part::Packed;
 pub(crate) use self::part::Part;
 pub(crate) use self::read::Plain;
 use crate::Tables;
-use crate::routes::Site;
 
 index! { pub(crate) struct NodeId(u32); }
 
@@ -45,9 +49,6 @@ impl From<NodeRef> for NodeId {
     }
 }
 
-/// Among this many parts, a binary search is no faster than a look at each.
-const FEW_PARTS: usize = 8;
-
 /// The size of the blocks of [`Tree::first_documents`]. Few documents have fewer nodes.
 const BLOCK: usize = 64;
 
@@ -58,6 +59,7 @@ pub struct Tree {
     pub(crate) tables: Arc<Tables>,
     nodes: TiVec<NodeId, Node>,
     parts: Vec<Packed>,
+    heirs: TiVec<HeirId, Heir>,
     /// How many cells the rows of all nodes have.
     pub(crate) cells: u32,
     documents: Vec<Document>,
@@ -85,7 +87,7 @@ struct Document {
     errors: Vec<SyntaxError>,
     parser: Arc<Parser>,
     /// Made only if a rule reads the text.
-    parse: OnceLock<Parse>,
+    lossless: OnceLock<Arc<dyn Lossless>>,
     /// What an `extern fn` is told it by.
     number: u64,
 }
@@ -99,14 +101,11 @@ pub(crate) struct Node {
     parent: NodeId,
     /// The first node of its subtree, built children aside.
     first: NodeId,
-    /// The end of its parts, which start where those of the node before end.
+    /// The end of its stored parts, which start where those of the node before end.
     parts_end: u32,
-    /// Where its row starts among an evaluator's cells.
+    /// Where its row starts among an evaluator's cells. [Twins](crate::twins) have the same.
     pub(crate) first_cell: u32,
-    /// The highest node, at or above this one, from which it inherits everything unchanged.
-    pub(crate) heir: NodeId,
-    /// Where the heir stands.
-    pub(crate) site: Site,
+    heir: HeirId,
     range: TextRange,
 }
 
@@ -119,6 +118,7 @@ impl Tree {
             first_documents: Vec::new(),
             nodes: TiVec::new(),
             parts: Vec::new(),
+            heirs: TiVec::new(),
             documents: Vec::new(),
             roots: FxHashMap::default(),
             links: FxHashMap::default(),
@@ -157,7 +157,7 @@ impl Tree {
         root: NodeId,
         errors: Vec<SyntaxError>,
     ) -> NodeRef {
-        self.lay_out(self.nodes[root].first);
+        self.lay_out(self.nodes[root].first, &text);
         self.index_blocks(root);
         let key = resolve_path("", path);
         self.roots.insert(key.clone(), root);
@@ -168,7 +168,7 @@ impl Tree {
             root,
             errors,
             parser: Arc::clone(parser),
-            parse: OnceLock::new(),
+            lossless: OnceLock::new(),
             number: 0,
         });
         root.into()
@@ -177,23 +177,6 @@ impl Tree {
     /// Enters the document that is about to be added, and ends at `root`, in `first_documents`.
     fn index_blocks(&mut self, root: NodeId) {
         self.first_documents.resize(usize::from(root) / BLOCK + 1, self.documents.len() as u32);
-    }
-
-    /// Gives the nodes from `first` on, which make a whole tree, their rows and their heirs.
-    fn lay_out(&mut self, first: NodeId) {
-        let routes = &self.tables.routes;
-        for id in (usize::from(first)..self.nodes.len()).rev().map(NodeId::from) {
-            let Node { production, child, parent, .. } = self.nodes[id];
-            let above = &self.nodes[parent];
-            let (heir, site) = match routes.site(above.production, child) {
-                _ if parent == id => (id, routes.root),
-                Some(site) => (id, site),
-                None => (above.heir, above.site),
-            };
-            let node = &mut self.nodes[id];
-            (node.heir, node.site, node.first_cell) = (heir, site, self.cells);
-            self.cells += u32::from(routes.widths[production]);
-        }
     }
 
     /// Makes a document a library: rules find it by its path, but it is no member.
@@ -227,10 +210,10 @@ impl Tree {
         &self.document(node.into()).text
     }
 
-    /// The lossless tree of a node's document.
-    pub(crate) fn parse(&self, node: NodeId) -> (&Parser, &Parse) {
-        let document = self.document(node);
-        (&document.parser, document.parse.get_or_init(|| document.parser.parse(&document.text)))
+    /// The text of a node's document, with its trivia.
+    pub(crate) fn lossless(&self, node: NodeId) -> (&Parser, &dyn Lossless) {
+        let Document { parser, lossless, text, .. } = self.document(node);
+        (parser, &**lossless.get_or_init(|| parser.lossless(text).into()))
     }
 
     /// The syntax errors of a node's document.
@@ -270,14 +253,6 @@ impl Tree {
         (self.nodes[top].first.0..=top.0).map(NodeId)
     }
 
-    /// Reads the parts of these nodes from first to last, which brings them into the cache faster
-    /// than the rules that read them in no order would.
-    pub(crate) fn prefetch(&self, first: NodeId, last: NodeId) {
-        let parts = &self.parts[self.part_range(first).start..self.part_range(last).end];
-        let lines = parts.iter().step_by(crate::CACHE_LINE / size_of::<Packed>());
-        std::hint::black_box(lines.fold(0, |sum, part| sum ^ part.child().0));
-    }
-
     /// By path.
     pub(crate) fn roots(&self) -> Vec<NodeId> {
         let mut roots: Vec<_> = self.roots.values().copied().collect();
@@ -310,77 +285,6 @@ impl Tree {
         let first = self.first_documents[usize::from(node) / BLOCK] as usize;
         let found = self.documents[first..].iter().find(|document| node <= document.root);
         found.expect("each parsed node is in a document")
-    }
-
-    #[inline]
-    fn part_range(&self, node: NodeId) -> Range<usize> {
-        let start = node.0.checked_sub(1).map_or(0, |before| self.nodes[NodeId(before)].parts_end);
-        start as usize..self.nodes[node].parts_end as usize
-    }
-
-    /// In the order of the text.
-    #[inline]
-    pub(crate) fn parts(&self, node: NodeId) -> impl Iterator<Item = Part> {
-        self.parts[self.part_range(node)].iter().map(|part| part.unpack())
-    }
-
-    /// The positions of some parts, among them all those of `child` and of the children that are
-    /// repeated with it. They are few, or else only those.
-    #[inline]
-    pub(crate) fn section(&self, node: NodeId, child: ChildId) -> Range<usize> {
-        let all = self.part_range(node);
-        if all.len() <= FEW_PARTS { all } else { self.search_section(node, child, all) }
-    }
-
-    #[inline(never)]
-    fn search_section(&self, node: NodeId, child: ChildId, all: Range<usize>) -> Range<usize> {
-        let (first, last) = self.tables.children.section(self.nodes[node].production, child);
-        let parts = &self.parts[all.clone()];
-        let start = parts.partition_point(|part| part.child() < first);
-        all.start + start..all.start + parts.partition_point(|part| part.child() <= last)
-    }
-
-    /// The elements of a parsed child.
-    #[inline(always)]
-    pub(crate) fn elements(&self, node: NodeId, child: ChildId) -> impl Iterator<Item = Part> {
-        self.parts[self.section(node, child)]
-            .iter()
-            .filter(move |part| part.child() == child)
-            .map(|part| part.unpack())
-    }
-
-    /// The node of a parsed child that is not repeated.
-    #[inline(always)]
-    pub(crate) fn only_node(&self, node: NodeId, child: ChildId) -> Option<NodeId> {
-        self.elements(node, child).next()?.node()
-    }
-
-    /// The last node among the children of one repetition, or the last before one of its elements.
-    pub(crate) fn last_of(
-        &self,
-        node: NodeId,
-        children: &[ChildId],
-        before: Option<NodeId>,
-    ) -> Option<NodeId> {
-        let Some(mut element) = before else {
-            let parts = self.parts[self.section(node, children[0])].iter().rev();
-            return parts
-                .filter(|it| children.contains(&it.child()))
-                .find_map(|it| it.unpack().node());
-        };
-        // In postorder, a node's subtree starts right after its left sibling.
-        while self.nodes[element].first != self.nodes[node].first {
-            element = NodeId(self.nodes[element].first.0 - 1);
-            if children.contains(&self.nodes[element].child) {
-                return Some(element);
-            }
-            if self.nodes[element].child
-                < self.tables.children.section(self.nodes[node].production, children[0]).0
-            {
-                break;
-            }
-        }
-        None
     }
 
     /// Whether `node` is parsed or built in one piece with `top`, and lies at or below it.
@@ -423,28 +327,39 @@ impl Tree {
         std::iter::once(first..end).chain(ranges.into_iter().rev())
     }
 
-    /// Makes a node of the parts that were added since the last one.
-    #[inline(always)]
+    /// Makes a node of the parts that were stored from `start` on.
+    #[inline]
     fn finish_node(&mut self, production: ProductionId, start: usize, range: TextRange) -> NodeId {
-        let id = self.nodes.next_key();
-        let mut first = id;
-        for part in &self.parts[start..] {
-            if let Part::Node(child, node) = part.unpack() {
-                let node = &mut self.nodes[node];
-                (node.parent, node.child) = (id, child);
-                first = first.min(node.first);
+        let mut first = self.nodes.next_key();
+        for index in start..self.parts.len() {
+            if let Part::Node(child, node) = self.parts[index].unpack() {
+                first = first.min(self.adopt(node, child));
             }
         }
+        self.push_node(production, first, range)
+    }
+
+    /// Makes `node` a child of the next node, and gives the first of its subtree.
+    #[inline(always)]
+    fn adopt(&mut self, node: NodeId, child: ChildId) -> NodeId {
+        let parent = self.nodes.next_key();
+        let node = &mut self.nodes[node];
+        (node.parent, node.child) = (parent, child);
+        node.first
+    }
+
+    #[inline(always)]
+    fn push_node(&mut self, production: ProductionId, first: NodeId, range: TextRange) -> NodeId {
+        let id = self.nodes.next_key();
         self.nodes.push(Node {
             production,
             child: ChildId(0),
             parent: id,
             first,
             parts_end: self.parts.len() as u32,
-            // `lay_out` sets these three.
+            // `lay_out` sets these two.
             first_cell: 0,
-            heir: id,
-            site: Site::default(),
+            heir: HeirId(0),
             range,
         });
         id

@@ -95,7 +95,7 @@ impl Compiler<'_> {
             }
             &Expr::ChildRef(child) => Code::new(move |machine, _| machine.host()?.child(child)),
             &Expr::Text(child) if self.cardinality(child) == Cardinality::One => {
-                Code::new(move |machine, _| machine.host()?.only_text(child))
+                Code::Read(Read::Text(child))
             }
             &Expr::Text(child) => Code::new(move |machine, _| machine.host()?.text(child)),
             Expr::ElementIndex => {

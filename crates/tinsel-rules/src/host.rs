@@ -48,6 +48,7 @@ pub(crate) trait Host {
 
     /// `source.get(key)` of a map, or `source.contains(key)` of a set, for a key that is known.
     fn lookup(&mut self, source: Source, key: &Value) -> Eval;
+    fn lookup_own(&mut self, attribute: AttributeId, key: &Value) -> Eval;
     /// An associative fold of an attribute over a repeated child.
     fn fold(&mut self, child: ChildId, attribute: AttributeId, fold: Fold) -> Eval;
 

@@ -4,7 +4,7 @@ mod collections;
 mod documents;
 mod iteration;
 pub(crate) mod numbers;
-mod strings;
+pub(crate) mod strings;
 
 use tinsel_grammar::Builtin;
 use unicode_normalization::UnicodeNormalization;
@@ -26,20 +26,41 @@ pub(crate) enum Meaning {
     Lenient(Function),
     /// Called whatever the arguments are.
     Total(Function),
-    /// Gives the result from the first argument. Only if it does not is the second one evaluated,
-    /// and is the result.
-    Fallback(fn(Value) -> Option<Value>),
+    Fallback(Fallback),
+    /// A string in a normal form of Unicode.
+    Normal(fn(&str) -> String),
     Fold(Fold),
     /// Unknown if the first argument is. The last one is a lambda.
     HigherOrder(HigherOrder),
 }
 
+/// A function whose second argument is evaluated, and is the result, only if the first gives none.
+#[derive(Clone, Copy)]
+pub(crate) enum Fallback {
+    Otherwise,
+    Or,
+    OrElse,
+}
+
+impl Fallback {
+    /// The result that the first argument gives.
+    #[inline(always)]
+    pub(crate) fn keep(self, first: Value) -> Option<Value> {
+        match (self, first) {
+            (Fallback::Otherwise, Value::Unknown) => None,
+            (Fallback::Or | Fallback::OrElse, Value::None) => None,
+            (Fallback::Or, option) => Some(option.unwrap()),
+            (_, first) => Some(first),
+        }
+    }
+}
+
 pub(crate) fn meaning(builtin: Builtin) -> Meaning {
     use Builtin as B;
-    use Meaning::{Fallback, HigherOrder, Lenient, Strict, Total};
+    use Meaning::{HigherOrder, Lenient, Strict, Total};
     match builtin {
         B::Known => Total(|_, [value, ..]| Ok(Value::bool(!value.is_unknown()))),
-        B::Otherwise => Fallback(|value| (!value.is_unknown()).then_some(value)),
+        B::Otherwise => Meaning::Fallback(Fallback::Otherwise),
         B::Show => Strict(|machine, [value, ..]| machine.show(value.clone())),
         B::Fail => Strict(|machine, [message, ..]| machine.fail(&*message.text())),
 
@@ -84,16 +105,14 @@ pub(crate) fn meaning(builtin: Builtin) -> Meaning {
         B::Trim => Strict(|machine, all| strings::convert(machine, all, |text| text.trim().into())),
         B::Lower => Strict(|machine, all| strings::convert(machine, all, str::to_lowercase)),
         B::Upper => Strict(|machine, all| strings::convert(machine, all, str::to_uppercase)),
-        B::Nfc => Strict(|machine, all| strings::normalize(machine, all, |it| it.nfc().collect())),
-        B::Nfkc => {
-            Strict(|machine, all| strings::normalize(machine, all, |it| it.nfkc().collect()))
-        }
+        B::Nfc => Meaning::Normal(|text| text.nfc().collect()),
+        B::Nfkc => Meaning::Normal(|text| text.nfkc().collect()),
         B::CodePoint => Strict(strings::code_point),
         B::Character => Strict(strings::character),
         B::Join => Strict(strings::join),
 
-        B::OptionOr => Fallback(|option| (option != Value::None).then(|| option.unwrap())),
-        B::OptionOrElse => Fallback(|option| (option != Value::None).then_some(option)),
+        B::OptionOr => Meaning::Fallback(Fallback::Or),
+        B::OptionOrElse => Meaning::Fallback(Fallback::OrElse),
         B::OptionMap => HigherOrder(iteration::option_map),
         B::OptionFlatMap => HigherOrder(iteration::option_flat_map),
         B::OptionFilter => HigherOrder(iteration::option_filter),
@@ -195,6 +214,7 @@ fn ask(machine: &mut Machine, place: &Value, fact: TextFact) -> Eval {
     machine.admit(answer)
 }
 
+#[inline]
 pub(crate) fn is_some(option: &Value) -> Value {
     if option.is_unknown() { Value::Unknown } else { Value::bool(*option != Value::None) }
 }

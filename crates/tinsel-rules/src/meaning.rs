@@ -26,13 +26,13 @@ mod text;
 mod tree;
 
 pub use self::built::{copy_node, only_node, refuse_graft};
-pub use self::chain::chain_end;
+pub use self::chain::{chain_end, chain_source};
 pub use self::children::{Aspect, list, read_all};
 pub use self::collection::{Collector, Contribution, Scope, is_scope, scope};
 pub use self::evaluator::{Evaluator, Occurrence};
 pub use self::fault::{CycleTracer, FirstFault};
 pub use self::passed::{Passed, passed};
 pub use self::resolve::{Definition, Equation, Resolved, definition, resolve};
-pub use self::running::{read_source, run_rule};
+pub use self::running::{passes, read_source, run_rule};
 pub use self::text::{End, TextAnswer, TextFact, TextQuestion, ask_text};
 pub use self::tree::{AllElements, Element, Elements, Tree};

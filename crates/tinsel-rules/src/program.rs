@@ -213,6 +213,12 @@ impl Program {
         &self.rules[rule].shape
     }
 
+    /// See [`passes`](crate::meaning::passes).
+    #[inline]
+    pub fn guard(&self, condition: RuleId) -> Option<&Guard> {
+        self.rules[condition].guard.as_ref()
+    }
+
     /// Whether the rule uses `index` or the element.
     #[inline]
     pub fn is_per_element(&self, rule: RuleId) -> bool {
@@ -268,11 +274,13 @@ impl Program {
         self.rules[rule].is_checked
     }
 
-    /// Whether the rule is a `let` that is cheap to repeat, and lies on no cycle.
+    /// Whether the rule is a `let` or an equation for a synthesized attribute, is cheap to repeat,
+    /// and lies on no cycle.
     #[inline]
     pub fn is_light(&self, rule: RuleId) -> bool {
         let compiled = &self.rules[rule];
-        compiled.is_light && compiled.shape == Shape::Computed && self.component(rule).is_none()
+        let runs = matches!(compiled.shape, Shape::Computed | Shape::Copy(Source::Child(..)));
+        compiled.is_light && runs && !compiled.is_forced && self.component(rule).is_none()
     }
 
     /// The rule's strongly connected component, if that has a circular attribute.

@@ -12,6 +12,8 @@ pub(crate) enum Read {
     /// Of a child that occurs once.
     Child(ChildId, AttributeId),
     Own(AttributeId),
+    /// Of a token child that occurs once.
+    Text(ChildId),
 }
 
 impl Read {
@@ -22,6 +24,7 @@ impl Read {
             Read::Field(rule, index) => host.read_field(rule, index as usize),
             Read::Child(child, attribute) => host.read_only_child(child, attribute),
             Read::Own(attribute) => host.read_own(attribute),
+            Read::Text(child) => host.only_text(child),
         }
     }
 
@@ -37,7 +40,7 @@ impl Read {
 
 /// The condition of a check that compares a read with a constant. Nearly all checks pass, and then
 /// their rule has nothing else to do.
-pub(crate) struct Guard {
+pub struct Guard {
     pub(crate) read: Read,
     pub(crate) constant: Value,
     /// What the comparison for equality gives if the check fails.

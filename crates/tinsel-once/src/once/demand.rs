@@ -38,9 +38,11 @@ impl<'a> State<'a> {
     #[inline(never)]
     pub(super) fn demand(&mut self, task: Task) -> Eval {
         match self.memo.cell(task.cell) {
-            Cell::Empty => self.start(task),
-            _ => self.recall(task),
+            Cell::Empty => {}
+            Cell::Dropped => self.memo.miss(task.cell),
+            _ => return self.recall(task),
         }
+        self.start(task)
     }
 
     /// [`State::demand`], without all that the most common kind of task does not need.
@@ -48,23 +50,24 @@ impl<'a> State<'a> {
     pub(super) fn demand_rule(&mut self, node: NodeId, rule: RuleId, cell: u32) -> Eval {
         let task = move || Task { node, kind: Kind::Rule(rule), cell, arguments: Arguments::None };
         let depth = self.frame.depth + 1;
-        let is_fresh = matches!(self.memo.cell(cell), Cell::Empty);
-        if !is_fresh
-            || !self.routes.is_ordinary[rule]
-            || depth.is_multiple_of(GUARD_INTERVAL)
-            || self.observer.is_some()
-        {
-            return self.demand(task());
+        let is_plain = self.routes.is_ordinary[rule]
+            && !depth.is_multiple_of(GUARD_INTERVAL)
+            && self.observer.is_none();
+        if !is_plain || !self.memo.claim(cell) {
+            return self.demand_shared(task());
         }
-        self.memo.advance(cell, Cell::Running);
-        let outer = mem::replace(&mut self.frame, Frame::at(depth));
+        // Field by field, since a copy of the whole frame would wait for these stores.
+        self.frame.depth = depth;
+        let (was_iterated, outer_fault) =
+            (mem::take(&mut self.frame.is_iterated), mem::take(&mut self.frame.fault));
         let Completion { value, fault } = run_rule(self, node, rule, None, &[]);
         if let Some(failure) = fault {
             self.fail(node, rule, *failure);
         }
-        match (value, mem::replace(&mut self.frame, outer).fault.take()) {
+        (self.frame.depth, self.frame.is_iterated) = (depth - 1, was_iterated);
+        match (value, mem::replace(&mut self.frame.fault, outer_fault).take()) {
             (Ok(value), None) => {
-                self.memo.advance(cell, Cell::Done(value.clone()));
+                self.memo.fill(cell, &value);
                 Ok(value)
             }
             result => self.conclude_slowly(task(), result),
@@ -77,7 +80,7 @@ impl<'a> State<'a> {
         match self.memo.cell(task.cell) {
             Cell::Done(value) => Ok(value.clone()),
             Cell::Troubled(outcome) => self.receive(task, (**outcome).clone()),
-            Cell::Empty | Cell::Running => match self.component(&task) {
+            Cell::Empty | Cell::Dropped | Cell::Running => match self.component(&task) {
                 Some(component) => self.read_iterated(component, task),
                 None => self.block(Blocked::On(task)),
             },
@@ -111,20 +114,20 @@ impl<'a> State<'a> {
         {
             return self.read_iterated(component, task);
         }
-        self.memo.advance(task.cell, Cell::Running);
+        self.memo.claim(task.cell);
         self.calls += task.calls();
         if self.frame.depth + 1 == MAX_DEPTH {
             self.suspended.push(task);
             return Err(Stuck);
         }
         let (value, fault) = self.perform(&task, Frame::at(self.frame.depth + 1));
-        if let (Ok(value), None, Cell::Running) = (&value, &fault, self.memo.cell(task.cell)) {
-            self.calls -= task.calls();
-            self.memo.advance(task.cell, Cell::Done(value.clone()));
-        } else {
-            return self.conclude_slowly(task, (value, fault));
+        match (value, fault) {
+            (Ok(value), None) if self.memo.fill(task.cell, &value) => {
+                self.calls -= task.calls();
+                Ok(value)
+            }
+            result => self.conclude_slowly(task, result),
         }
-        value
     }
 
     #[cold]

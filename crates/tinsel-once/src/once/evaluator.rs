@@ -7,7 +7,7 @@ use tinsel_rules::meaning::{
     self, Aspect, Contribution, Element, Elements, Evaluator, Occurrence, TextAnswer, Tree,
 };
 use tinsel_rules::{Eval, NodeRef, Program, Report, Value};
-use tinsel_syntax::{Parse, Parser, TextRange};
+use tinsel_syntax::{Lossless, Parser, TextRange};
 
 use super::State;
 use super::memo::Kind;
@@ -65,7 +65,7 @@ impl<'a> Tree<'a> for State<'a> {
 
     #[inline(always)]
     fn only_element(&mut self, node: NodeId, child: ChildId) -> Option<Element<NodeId, Part>> {
-        self.tree.elements(node, child).next().map(element)
+        self.tree.only_element(node, child).map(element)
     }
 
     #[inline]
@@ -114,14 +114,14 @@ impl<'a> Tree<'a> for State<'a> {
         &mut self,
         node: NodeId,
         token: Option<(ChildId, usize)>,
-        read: impl FnOnce(&Parser, &Parse, TextRange) -> TextAnswer,
+        read: impl FnOnce(&Parser, &dyn Lossless, TextRange) -> TextAnswer,
     ) -> Value {
         let range = match token {
             Some((child, index)) => self.tree.token_range(node, child, index),
             None => self.tree.range(node),
         };
-        let (parser, parse) = self.tree.parse(self.tree.source(node));
-        read(parser, parse, range).value
+        let (parser, source) = self.tree.lossless(self.tree.source(node));
+        read(parser, source, range).value
     }
 
     fn path(&mut self, node: NodeId) -> String {
@@ -193,7 +193,7 @@ impl<'a> Evaluator<'a> for State<'a> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn lookup(&mut self, table: Occurrence<NodeId>, key: &Value) -> Eval {
         let Occurrence::Attribute(node, attribute) = table else {
             return Ok(self.read(table)?.lookup(key));

@@ -4,6 +4,7 @@
 //! tasks find their cells through a hash table.
 
 use std::hash::{Hash, Hasher};
+use std::ops::Range;
 
 use rustc_hash::FxHashMap;
 use tinsel_grammar::{AttributeId, ChildId, RuleId};
@@ -89,12 +90,15 @@ impl Arguments {
 #[derive(Clone)]
 pub(super) enum Cell {
     Empty,
+    /// Empty again: see [`forgetting`](super::forgetting).
+    Dropped,
     Running,
     Done(Value),
     /// Stuck, or with a fault.
     Troubled(Box<Outcome<Task>>),
 }
 
+#[derive(Default)]
 pub(super) struct Memo {
     /// The rows.
     cells: Vec<Cell>,
@@ -103,6 +107,9 @@ pub(super) struct Memo {
     hashed: FxHashMap<(NodeId, Kind, Value), u32>,
     /// The cells of the hashed tasks. Their numbers start at [`HASHED`].
     extra: Vec<Cell>,
+    /// How many values were dropped, and how many of those were asked for again.
+    pub(super) dropped: usize,
+    pub(super) misses: usize,
 }
 
 /// The bit that marks the number of a cell outside the rows.
@@ -110,8 +117,7 @@ const HASHED: u32 = 1 << 31;
 
 impl Memo {
     pub(super) fn new(tree: &Tree) -> Memo {
-        let (hashed, extra) = Default::default();
-        let mut memo = Memo { cells: Vec::new(), parsed_nodes: tree.len(), hashed, extra };
+        let mut memo = Memo { parsed_nodes: tree.len(), ..Memo::default() };
         memo.grow(tree);
         memo
     }
@@ -120,13 +126,6 @@ impl Memo {
     pub(super) fn grow(&mut self, tree: &Tree) {
         assert!(tree.cells < HASHED, "the rows have run into the hashed cells");
         self.cells.resize_with(tree.cells as usize, || Cell::Empty);
-    }
-
-    /// As [`Tree::prefetch`] does for parts.
-    pub(super) fn prefetch(&self, cells: std::ops::Range<u32>) {
-        let lines = self.cells[cells.start as usize..cells.end as usize].iter();
-        let lines = lines.step_by(crate::CACHE_LINE / size_of::<Cell>());
-        std::hint::black_box(lines.filter(|cell| matches!(cell, Cell::Running)).count());
     }
 
     #[inline(always)]
@@ -164,10 +163,47 @@ impl Memo {
         Task { node, kind, cell, arguments }
     }
 
-    /// Fills a cell that is empty or running. Not looking for something to drop saves a stall.
+    pub(super) fn prefetch(&self, cells: Range<u32>) {
+        let cells = self.cells.get(cells.start as usize..cells.end as usize).unwrap_or_default();
+        crate::prefetch(cells, |cell| matches!(cell, Cell::Running));
+    }
+
+    pub(super) fn drop_values(&mut self, cells: Range<u32>) {
+        for cell in &mut self.cells[cells.start as usize..cells.end as usize] {
+            if let Cell::Done(_) = cell {
+                *cell = Cell::Dropped;
+                self.dropped += 1;
+            }
+        }
+    }
+
+    /// Makes a cell empty whose value was dropped.
+    #[cold]
+    pub(super) fn miss(&mut self, cell: u32) {
+        *self.cell_mut(cell) = Cell::Empty;
+        self.misses += 1;
+    }
+
+    /// Marks an empty cell as running, and tells whether it was empty.
     #[inline(always)]
-    pub(super) fn advance(&mut self, cell: u32, state: Cell) {
-        std::mem::forget(std::mem::replace(self.cell_mut(cell), state));
+    pub(super) fn claim(&mut self, cell: u32) -> bool {
+        let cell = self.cell_mut(cell);
+        let is_empty = matches!(cell, Cell::Empty);
+        if is_empty {
+            *cell = Cell::Running;
+        }
+        is_empty
+    }
+
+    /// Gives a running cell its value. An iteration may have been quicker, and then it tells so.
+    #[inline(always)]
+    pub(super) fn fill(&mut self, cell: u32, value: &Value) -> bool {
+        let cell = self.cell_mut(cell);
+        let is_running = matches!(cell, Cell::Running);
+        if is_running {
+            *cell = Cell::Done(value.clone());
+        }
+        is_running
     }
 
     pub(super) fn store(&mut self, cell: u32, outcome: Outcome<Task>) {

@@ -2,25 +2,16 @@
 
 use tinsel_grammar::{ChildId, ProductionId, RuleId, Target};
 use tinsel_rules::fixpoint::{Blocked, Outcome};
-use tinsel_rules::meaning::{CycleTracer, only_node, run_rule};
+use tinsel_rules::meaning::{CycleTracer, only_node, passes, run_rule};
 use tinsel_rules::{Completion, Eval, NodeRef, Problem, Shape};
-use typed_index_collections::TiVec;
 
+use super::batches::BATCH;
+use super::forgetting::Wake;
 use super::memo::{Arguments, Cell, Kind, Task};
 use super::{Frame, State};
+use crate::Detail;
 use crate::routes::Route;
 use crate::tree::{NodeId, Part};
-
-/// This many nodes are grouped by production, so that each rule runs many times in a row and the
-/// processor predicts its branches. They still fit in the cache.
-const BATCH: usize = 1024;
-
-/// The nodes of one batch that have something to run. It is kept for its allocations.
-#[derive(Default)]
-pub(super) struct Batches {
-    /// `None` for a production without conditions, forced rules or built children.
-    of_production: TiVec<ProductionId, Option<Vec<NodeId>>>,
-}
 
 #[derive(Default)]
 pub(super) struct Found {
@@ -34,40 +25,25 @@ impl State<'_> {
         for rule in program.forced_at_root() {
             self.force(root, *rule, &mut found);
         }
-        let mut groups = std::mem::take(&mut self.batches.of_production);
-        if groups.is_empty() {
-            let rules = |it| [program.conditions(it), program.forced(it), program.trees(it)];
-            let group = |it| rules(it).iter().any(|rules| !rules.is_empty()).then(Vec::new);
-            groups = self.grammar.productions.keys().map(group).collect();
-        }
-        let (mut subtrees, mut present) = (vec![root], Vec::new());
+        let (mut batches, mut subtrees) = (std::mem::take(&mut self.batches), vec![root]);
         while let Some(subtree) = subtrees.pop() {
+            let mut wake = Wake::default();
             for range in self.tree.counted(subtree) {
                 for start in range.clone().step_by(BATCH) {
-                    let (first, last) =
-                        (NodeId(start), NodeId(range.end.min(start + BATCH as u32) - 1));
-                    self.tree.prefetch(first, last);
-                    // Rows are given out from the last node to the first.
-                    self.memo.prefetch(
-                        self.tree.node(last).first_cell..self.tree.node(first).first_cell,
-                    );
-                    for node in (first.0..=last.0).map(NodeId) {
-                        let production = self.tree.node(node).production;
-                        let Some(group) = &mut groups[production] else { continue };
-                        if group.is_empty() {
-                            present.push(production);
-                        }
-                        group.push(node);
+                    let end = range.end.min(start + BATCH as u32);
+                    let highest = batches.sort(&self.tree, start..end);
+                    self.tree.prefetch(NodeId(start), NodeId(end - 1));
+                    self.memo.prefetch(self.tree.node(NodeId(end - 1)).first_cell..highest);
+                    while let Some((production, nodes)) = batches.next_group() {
+                        self.visit(production, nodes, &mut subtrees, &mut found);
                     }
-                    for production in present.drain(..) {
-                        let Some(group) = &mut groups[production] else { continue };
-                        self.visit(production, group, &mut subtrees, &mut found);
-                        group.clear();
+                    if self.tables.detail == Detail::Lean {
+                        wake.pass(highest, &mut self.memo);
                     }
                 }
             }
         }
-        self.batches.of_production = groups;
+        self.batches = batches;
         found.problems
     }
 
@@ -80,7 +56,11 @@ impl State<'_> {
         found: &mut Found,
     ) {
         let program = self.program;
-        for &rule in program.conditions(production) {
+        let twins = &self.tables.twins;
+        if twins.keys[production].is_some() {
+            self.check_twins(production, nodes, found);
+        }
+        for &rule in program.conditions(production).iter().filter(|it| !twins.is_placeless[**it]) {
             self.check_all(nodes, rule, found);
         }
         for &rule in program.forced(production).iter().chain(program.trees(production)) {
@@ -90,6 +70,21 @@ impl State<'_> {
             let tops = nodes.iter().filter_map(|node| self.rule(*node, rule).ok()?.as_node());
             subtrees.extend(tops.map(NodeId::from));
         }
+    }
+
+    /// Runs the placeless conditions at one node of each row, and at its twins only if some fail.
+    fn check_twins(&mut self, production: ProductionId, nodes: &[NodeId], found: &mut Found) {
+        let (conditions, twins) = (self.program.conditions(production), &self.tables.twins);
+        let mut rows = std::mem::take(&mut self.passed_rows);
+        let first_cell = |node: NodeId| self.tree.node(node).first_cell;
+        let (known, (fresh, repeated)) = (found.problems.len(), rows.part(nodes, first_cell));
+        let placeless = conditions.iter().filter(|it| twins.is_placeless[**it]);
+        placeless.clone().for_each(|&rule| self.check_all(fresh, rule, found));
+        if found.problems.len() > known {
+            placeless.for_each(|&rule| self.check_all(repeated, rule, found));
+            rows.forget(nodes.iter().map(|&node| self.tree.node(node).first_cell));
+        }
+        self.passed_rows = rows;
     }
 
     /// Runs a condition. Nothing reads one, so it has no memo.
@@ -109,7 +104,11 @@ impl State<'_> {
             return nodes.iter().for_each(|node| self.check(*node, rule, found));
         }
         self.frame = Frame::at(0);
+        let guard = self.program.guard(rule);
         for &node in nodes {
+            if guard.is_some_and(|it| passes(self, node, it)) && !self.frame.fault.is_some() {
+                continue;
+            }
             let Completion { value, fault } = run_rule(self, node, rule, None, &[]);
             if let Some(failure) = fault {
                 self.fail(node, rule, *failure);

@@ -6,7 +6,7 @@ use tinsel_rules::{Eval, Value};
 use super::State;
 use super::memo::{Arguments, Cell, Kind, Task};
 use crate::routes::Route;
-use crate::tree::{Node, NodeId};
+use crate::tree::NodeId;
 
 /// A search that has followed this many copies stops at the next landing, which keeps its result.
 /// Without that, each node of a deep tree would search all the way up.
@@ -22,8 +22,10 @@ fn is_landing(node: NodeId) -> bool {
 #[derive(Clone, Copy)]
 pub(super) enum Location<'a> {
     Constant(&'a Value),
-    /// With the task's cell, which is in a row.
-    Row(NodeId, Kind, u32),
+    /// Each with the task's cell, which is in a row.
+    Rule(NodeId, RuleId, u32),
+    Link(NodeId, RuleId, u32),
+    Collection(NodeId, AttributeId, u32),
     Hashed(NodeId, Kind),
     /// The value is this node.
     Node(NodeId),
@@ -61,7 +63,7 @@ impl<'a> State<'a> {
 
     #[inline(always)]
     fn column(&mut self, node: NodeId, rule: RuleId, column: u16) -> Eval {
-        let cell = self.tree.node(node).first_cell + u32::from(column);
+        let cell = self.in_row(node, column);
         match self.memo.cell(cell) {
             Cell::Done(value) => Ok(value.clone()),
             _ => self.demand_rule(node, rule, cell),
@@ -92,14 +94,16 @@ impl<'a> State<'a> {
     }
 
     /// The value at a location at which [`State::peek`] finds none.
-    #[inline]
+    #[inline(always)]
     pub(super) fn compute(&mut self, location: Location<'a>, arguments: &[Value]) -> Eval {
+        let task = |node, kind, cell| Task { node, kind, cell, arguments: Arguments::None };
         match location {
             Location::Constant(value) => Ok(value.clone()),
             Location::Node(node) => Ok(Value::Node(node.into())),
-            Location::Row(node, Kind::Rule(rule), cell) => self.demand_rule(node, rule, cell),
-            Location::Row(node, kind, cell) => {
-                self.demand(Task { node, kind, cell, arguments: Arguments::None })
+            Location::Rule(node, rule, cell) => self.demand_rule(node, rule, cell),
+            Location::Link(node, thread, cell) => self.demand(task(node, Kind::Link(thread), cell)),
+            Location::Collection(node, attribute, cell) => {
+                self.demand(task(node, Kind::Collection(attribute), cell))
             }
             Location::Hashed(node, kind) => self.hashed(node, kind, arguments),
         }
@@ -111,16 +115,20 @@ impl<'a> State<'a> {
         let (mut element, mut copies) = (node, 0);
         loop {
             // Climbing is by far the most common move.
-            while let Route::Inherited(attribute) = route {
-                if copies >= LONG_SEARCH && is_landing(node) {
-                    return Location::Hashed(node, Kind::Relay(attribute));
+            if let Route::Inherited(mut attribute) = route {
+                let mut heir = tree.heir(node);
+                loop {
+                    (route, copies) = (*routes.at_site(heir.site, attribute), copies + 1);
+                    let Route::Inherited(copied) = route else { break };
+                    if copies >= LONG_SEARCH && is_landing(heir.parent) {
+                        return Location::Hashed(heir.parent, Kind::Relay(copied));
+                    }
+                    (heir, attribute) = (tree.heir_above(heir), copied);
                 }
-                let &Node { heir, site, .. } = tree.node(node);
-                (element, node) = (heir, tree.parent(heir).unwrap_or(heir));
-                (route, copies) = (*routes.at_site(site, attribute), copies + 1);
+                (element, node) = (heir.node, heir.parent);
             }
             if let Route::Column(rule, column) = route {
-                return self.in_row(node, Kind::Rule(rule), column);
+                return Location::Rule(node, rule, self.in_row(node, column));
             }
             route = match route {
                 Route::Constant(index) => {
@@ -128,14 +136,16 @@ impl<'a> State<'a> {
                 }
                 Route::Hashed(rule) => return Location::Hashed(node, Kind::Rule(rule)),
                 Route::Collection(attribute, Some(column)) => {
-                    return self.in_row(node, Kind::Collection(attribute), column);
+                    return Location::Collection(node, attribute, self.in_row(node, column));
                 }
                 Route::Collection(attribute, None) => {
                     return Location::Hashed(node, Kind::Collection(attribute));
                 }
                 Route::Element => return Location::Node(element),
                 Route::PerElement(rule) => return Location::Hashed(element, Kind::Element(rule)),
-                Route::Link(rule, column) => return self.in_row(element, Kind::Link(rule), column),
+                Route::Link(rule, column) => {
+                    return Location::Link(element, rule, self.in_row(element, column));
+                }
                 Route::Own(attribute) => self.route(node, attribute),
                 Route::Child(child, attribute) => {
                     let Some(child) = tree.only_node(node, child) else {
@@ -153,8 +163,8 @@ impl<'a> State<'a> {
     }
 
     #[inline(always)]
-    fn in_row(&self, node: NodeId, kind: Kind, column: u16) -> Location<'a> {
-        Location::Row(node, kind, self.tree.node(node).first_cell + u32::from(column))
+    fn in_row(&self, node: NodeId, column: u16) -> u32 {
+        self.tree.node(node).first_cell + u32::from(column)
     }
 
     /// The value, if it is there and came without trouble.
@@ -162,7 +172,11 @@ impl<'a> State<'a> {
     pub(super) fn peek(&self, location: Location<'a>) -> Option<&Value> {
         match location {
             Location::Constant(value) => Some(value),
-            Location::Row(_, _, cell) if let Cell::Done(value) = self.memo.cell(cell) => {
+            Location::Rule(.., cell)
+            | Location::Link(.., cell)
+            | Location::Collection(.., cell)
+                if let Cell::Done(value) = self.memo.cell(cell) =>
+            {
                 Some(value)
             }
             _ => None,
@@ -172,7 +186,7 @@ impl<'a> State<'a> {
     #[inline(always)]
     pub(super) fn peek_rule(&self, node: NodeId, rule: RuleId) -> Option<&Value> {
         let Route::Column(_, column) = self.routes.of_rule[rule] else { return None };
-        self.peek(self.in_row(node, Kind::Rule(rule), column))
+        self.peek(Location::Rule(node, rule, self.in_row(node, column)))
     }
 
     #[inline(never)]

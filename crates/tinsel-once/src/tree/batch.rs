@@ -12,7 +12,7 @@ use std::thread;
 use tinsel_rules::NodeRef;
 use tinsel_syntax::Parser;
 
-use super::{Document, Node, NodeId, Part, Tree};
+use super::{Document, Heir, HeirId, Node, NodeId, Part, Tree};
 
 /// A block ends once it has this much text. Its tree then stays in the cache until it is appended,
 /// and handing it over costs little beside parsing it.
@@ -80,10 +80,18 @@ impl Tree {
         );
         let (nodes, parts, cells) = (self.nodes.len() as u32, self.parts.len() as u32, self.cells);
         let moved = |node: NodeId| NodeId(node.0 + nodes);
+        let heirs = self.heirs.len() as u32;
+        let moved_heir = |heir: HeirId| HeirId(heir.0 + heirs);
+        self.heirs.extend(other.heirs.iter().map(|heir| Heir {
+            node: moved(heir.node),
+            parent: moved(heir.parent),
+            above: moved_heir(heir.above),
+            ..*heir
+        }));
         self.nodes.extend(other.nodes.iter().map(|node| Node {
             parent: moved(node.parent),
             first: moved(node.first),
-            heir: moved(node.heir),
+            heir: moved_heir(node.heir),
             parts_end: node.parts_end + parts,
             first_cell: node.first_cell + cells,
             ..*node

@@ -1,6 +1,6 @@
 //! What the tree needs to know of each production's children.
 
-use tinsel_grammar::{ChildId, ProductionId};
+use tinsel_grammar::{ChildId, ProductionId, TokenId};
 use tinsel_rules::Program;
 use tinsel_syntax::spec::Item;
 use typed_index_collections::TiVec;
@@ -16,6 +16,8 @@ pub enum Detail {
 
 pub(crate) struct Children {
     productions: TiVec<ProductionId, TiVec<ChildId, Child>>,
+    /// For the productions that are just one token, of one kind.
+    lone_tokens: TiVec<ProductionId, Option<(ChildId, TokenId)>>,
     /// Whether some production forwards.
     pub(crate) forwards: bool,
 }
@@ -51,12 +53,25 @@ impl Children {
             },
         );
         let forwards = grammar.productions.iter().any(|production| production.forward.is_some());
-        Children { productions: productions.collect(), forwards }
+        let lone_tokens = grammar.syntax.productions.iter().map(|it| match &it.items[..] {
+            [Item::Token(child, kinds)] if let [kind] = kinds[..] => Some((*child, kind)),
+            _ => None,
+        });
+        Children {
+            productions: productions.collect(),
+            lone_tokens: lone_tokens.collect(),
+            forwards,
+        }
     }
 
     #[inline]
     pub(crate) fn of(&self, production: ProductionId) -> &TiVec<ChildId, Child> {
         &self.productions[production]
+    }
+
+    #[inline(always)]
+    pub(crate) fn lone_token(&self, production: ProductionId) -> Option<(ChildId, TokenId)> {
+        self.lone_tokens[production]
     }
 
     pub(crate) fn section(&self, production: ProductionId, child: ChildId) -> (ChildId, ChildId) {

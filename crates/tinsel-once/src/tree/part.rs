@@ -17,7 +17,7 @@ pub(crate) enum Part {
 /// A [`Part`] in 12 bytes in place of 16.
 #[derive(Clone, Copy)]
 pub(super) struct Packed {
-    child: ChildId,
+    pub(super) child: ChildId,
     /// The kind of a parsed token, or else one of the three numbers below.
     kind: u16,
     /// A token's range. For a node or a built token, its number is the start.
@@ -57,8 +57,20 @@ impl Part {
 
 impl Packed {
     #[inline(always)]
-    pub(super) fn child(self) -> ChildId {
-        self.child
+    pub(super) fn as_child(self, child: ChildId) -> Packed {
+        Packed { child, ..self }
+    }
+
+    /// Of a part that is sure to be a node.
+    #[inline(always)]
+    pub(super) fn known_node(self) -> NodeId {
+        debug_assert_eq!(self.kind, NODE);
+        NodeId(self.range.start().into())
+    }
+
+    /// With another range, if it is a parsed token.
+    pub(super) fn moved(self, range: TextRange) -> Packed {
+        if self.kind < MISSING { Packed { range, ..self } } else { self }
     }
 
     #[inline(always)]

@@ -2,25 +2,28 @@
 
 use std::sync::Arc;
 
-use tinsel_grammar::{ChildId, TokenId};
-use tinsel_syntax::bnf::{Bnf, Role, Rule, RuleId};
+use tinsel_grammar::{ChildId, ProductionId, TokenId};
+use tinsel_syntax::bnf::{Bnf, Role, Rule, RuleId, Slot, Symbol};
 use tinsel_syntax::{
     self as syntax, GreenNodeData, Parse, Parser, SegmentContext, Sink, TextRange, TextSize,
 };
 use typed_index_collections::TiSlice;
 
-use super::{NodeId, Part, Tree};
+use super::part::Packed;
+use super::{Children, NodeId, Part, Tree};
 use crate::Tables;
 
-/// Typical code has somewhat more bytes than this for each node, and for each part.
+/// Typical code has somewhat more bytes than this for each node, each part and each heir.
 const BYTES_PER_NODE: usize = 4;
 const BYTES_PER_PART: usize = 2;
+const BYTES_PER_HEIR: usize = 8;
 
 impl Tree {
     /// Makes room for so much text. Untouched capacity costs nothing, and growing would copy.
     pub(super) fn reserve(&mut self, bytes: usize) {
         self.nodes.reserve(bytes / BYTES_PER_NODE);
         self.parts.reserve(bytes / BYTES_PER_PART);
+        self.heirs.reserve(bytes / BYTES_PER_HEIR);
     }
 
     /// `None`, and no change, if the text has a syntax error.
@@ -41,11 +44,9 @@ impl Tree {
     fn move_empty(&mut self, subtree: NodeId, to: TextRange) {
         for node in (self.nodes[subtree].first.0..=subtree.0).map(NodeId) {
             self.nodes[node].range = to;
-            let parts = self.part_range(node);
+            let parts = self.stored(node);
             for part in &mut self.parts[parts] {
-                if let Part::Token(child, token, _) = part.unpack() {
-                    *part = Part::Token(child, token, to).pack();
-                }
+                *part = part.moved(to);
             }
         }
     }
@@ -123,41 +124,61 @@ struct Builder<'a> {
     end: TextSize,
 }
 
-/// A rule that makes a node, of symbols that are no lists or groups.
+/// A rule that makes a node of a few symbols, none of which is a list or a group.
 #[derive(Clone, Copy)]
 pub(crate) struct Plain {
+    production: ProductionId,
     len: u8,
-    /// A bit for each symbol that the tree keeps.
-    kept: u32,
+    /// A bit for each symbol that is a node, and for each that is a stored part.
+    nodes: u8,
+    stored: u8,
+    children: [ChildId; u8::BITS as usize],
+}
+
+impl Plain {
+    fn of(rule: &Rule, bnf: &Bnf, table: &Children) -> Option<Plain> {
+        let Rule { production, ref slots, .. } = *rule;
+        let is_plain = rule.role == Role::Production
+            && (1..=u8::BITS as usize).contains(&slots.len())
+            && !slots.iter().any(|slot| bnf.is_helper(slot.symbol));
+        let bits = |holds: &dyn Fn(&Slot) -> bool| {
+            slots.iter().rev().fold(0, |all, slot| all << 1 | u8::from(holds(slot)))
+        };
+        is_plain.then(|| {
+            let nodes = bits(&|slot| matches!(slot.symbol, Symbol::Nonterminal(_)));
+            let kept = bits(&|slot| table.of(production)[slot.child].is_kept);
+            let is_implied = kept == nodes || table.lone_token(production).is_some();
+            Plain {
+                production,
+                len: slots.len() as u8,
+                nodes,
+                stored: if is_implied { 0 } else { kept },
+                children: std::array::from_fn(|at| slots.get(at).map_or(ChildId(0), |it| it.child)),
+            }
+        })
+    }
+}
+
+/// The positions of the bits that are set, from the lowest.
+#[inline(always)]
+fn positions(mut bits: u8) -> impl Iterator<Item = usize> {
+    std::iter::from_fn(move || {
+        let position = (bits != 0).then(|| bits.trailing_zeros() as usize)?;
+        bits &= bits - 1;
+        Some(position)
+    })
 }
 
 #[derive(Clone, Copy)]
 struct Entry {
-    /// Counted from the base of the helper that it is in.
-    child: ChildId,
-    content: Content,
+    /// Its child is counted from the base of the helper that it is in.
+    part: Packed,
     range: TextRange,
-}
-
-#[derive(Clone, Copy)]
-enum Content {
-    Token(TokenId),
-    Node(NodeId),
 }
 
 impl<'a> Builder<'a> {
     fn new(tree: &'a mut Tree, tables: &'a Tables, bnf: &'a Bnf) -> Builder<'a> {
-        let plain = |rule: &Rule| {
-            let (children, slots) = (tables.children.of(rule.production), &rule.slots);
-            let is_plain = rule.role == Role::Production
-                && (1..=u32::BITS as usize).contains(&slots.len())
-                && !slots.iter().any(|slot| bnf.is_helper(slot.symbol));
-            let bits = slots.iter().rev().map(|slot| u32::from(children[slot.child].is_kept));
-            is_plain.then(|| Plain {
-                len: slots.len() as u8,
-                kept: bits.fold(0, |all, bit| all << 1 | bit),
-            })
-        };
+        let plain = |rule| Plain::of(rule, bnf, &tables.children);
         let plain = tables.plain.get_or_init(|| bnf.rules.iter().map(plain).collect());
         Builder { tree, bnf, plain, stack: Vec::new(), helpers: Vec::new(), end: TextSize::new(0) }
     }
@@ -171,17 +192,17 @@ impl<'a> Builder<'a> {
             return self.helpers.push(self.stack.len() - start);
         }
         let children = self.tree.tables.children.of(rule.production);
-        let kept = self.stack[start..].iter().filter(|entry| children[entry.child].is_kept);
-        self.tree.parts.extend(kept.map(|entry| entry.part(entry.child).pack()));
-        self.finish(rule, start, first_part, range);
+        let parts = self.stack[start..].iter().map(|entry| entry.part);
+        self.tree.parts.extend(parts.filter(|part| children[part.child].is_kept));
+        let node = self.tree.finish_node(rule.production, first_part, range);
+        self.finish(start, node, range);
     }
 
     /// Replaces the entries from `start` on by their node.
     #[inline(always)]
-    fn finish(&mut self, rule: &Rule, start: usize, first_part: usize, range: TextRange) {
-        let content = Content::Node(self.tree.finish_node(rule.production, first_part, range));
+    fn finish(&mut self, start: usize, node: NodeId, range: TextRange) {
         self.stack.truncate(start);
-        self.stack.push(Entry { child: ChildId(0), content, range });
+        self.stack.push(Entry { part: Part::Node(ChildId(0), node).pack(), range });
     }
 
     /// Tells the entries of a rule's right side which children they are, and gives the first's index.
@@ -191,13 +212,15 @@ impl<'a> Builder<'a> {
         for slot in self.bnf.rules[rule].slots.iter().rev() {
             if !self.bnf.is_helper(slot.symbol) {
                 start -= 1;
-                self.stack[start].child = slot.child;
+                self.stack[start].part.child = slot.child;
                 continue;
             }
             let end = start;
             start -= self.helpers.pop().unwrap_or(0);
             if slot.child.0 > 0 {
-                self.stack[start..end].iter_mut().for_each(|entry| entry.child.0 += slot.child.0);
+                self.stack[start..end]
+                    .iter_mut()
+                    .for_each(|entry| entry.part.child.0 += slot.child.0);
             }
         }
         start
@@ -217,8 +240,9 @@ impl<'a> Builder<'a> {
         let range = TextRange::new(entries[first].range.start(), entries[last].range.end());
         for entry in &mut entries[..first] {
             entry.range = TextRange::empty(range.start());
-            if let Content::Node(node) = entry.content {
-                self.tree.move_empty(node, entry.range);
+            match entry.part.unpack() {
+                Part::Node(_, node) => self.tree.move_empty(node, entry.range),
+                _ => entry.part = entry.part.moved(entry.range),
             }
         }
         range
@@ -229,34 +253,27 @@ impl Sink for Builder<'_> {
     #[inline]
     fn shift(&mut self, token: TokenId, range: TextRange) {
         self.end = range.end();
-        self.stack.push(Entry { child: ChildId(0), content: Content::Token(token), range });
+        self.stack.push(Entry { part: Part::Token(ChildId(0), token, range).pack(), range });
     }
 
     #[inline(always)]
     fn reduce(&mut self, id: RuleId) {
-        let Some(Plain { len, mut kept }) = self.plain[id] else { return self.reduce_any(id) };
-        let (rule, start) = (&self.bnf.rules[id], self.stack.len() - usize::from(len));
+        let Some(plain) = &self.plain[id] else { return self.reduce_any(id) };
+        let start = self.stack.len() - usize::from(plain.len);
         let entries = &self.stack[start..];
-        let (first, last) = (entries[0].range, entries[entries.len() - 1].range);
-        if first.is_empty() || last.is_empty() {
+        let (front, back) = (entries[0].range, entries[entries.len() - 1].range);
+        if front.is_empty() || back.is_empty() {
             return self.reduce_any(id);
         }
-        let first_part = self.tree.parts.len();
-        while kept != 0 {
-            let index = kept.trailing_zeros() as usize;
-            self.tree.parts.push(entries[index].part(rule.slots[index].child).pack());
-            kept &= kept - 1;
+        let mut first = self.tree.nodes.next_key();
+        for at in positions(plain.nodes) {
+            first = first.min(self.tree.adopt(entries[at].part.known_node(), plain.children[at]));
         }
-        self.finish(rule, start, first_part, TextRange::new(first.start(), last.end()));
-    }
-}
-
-impl Entry {
-    #[inline(always)]
-    fn part(self, child: ChildId) -> Part {
-        match self.content {
-            Content::Node(node) => Part::Node(child, node),
-            Content::Token(token) => Part::Token(child, token, self.range),
+        for at in positions(plain.stored) {
+            self.tree.parts.push(entries[at].part.as_child(plain.children[at]));
         }
+        let range = TextRange::new(front.start(), back.end());
+        let node = self.tree.push_node(plain.production, first, range);
+        self.finish(start, node, range);
     }
 }

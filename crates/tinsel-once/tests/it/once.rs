@@ -2,6 +2,7 @@
 
 mod constructs;
 mod expressions;
+mod lean;
 mod parallel;
 mod scale;
 mod tree;

@@ -5,7 +5,7 @@ use tinsel_grammar::{Builtin, Cardinality, Expr, FunctionId, Target, Type};
 
 use super::Compiler;
 use super::pattern::Pattern;
-use crate::library::{self, Meaning, numbers};
+use crate::library::{self, Meaning, numbers, strings};
 use crate::machine::{Code, Machine, eval_all};
 use crate::{Eval, Fold, Source, Value};
 
@@ -26,6 +26,23 @@ impl Lambda<'_> {
             }
         }
         self.body.eval(machine, self.frame)
+    }
+}
+
+/// The key of a lookup. Most are names in some normal form, which then takes no call of its own.
+struct Key {
+    code: Code,
+    form: Option<fn(&str) -> String>,
+}
+
+impl Key {
+    #[inline(always)]
+    fn eval(&self, machine: &mut Machine, frame: &mut [Value]) -> Eval {
+        let key = self.code.eval(machine, frame)?;
+        match self.form {
+            Some(form) => strings::normalize(machine, key, form),
+            None => Ok(key),
+        }
     }
 }
 
@@ -51,12 +68,15 @@ impl Compiler<'_> {
             Meaning::Strict(function) => apply(usize::MAX, function),
             Meaning::Lenient(function) => apply(1, function),
             Meaning::Total(function) => apply(0, function),
-            Meaning::Fallback(choose) => {
+            Meaning::Fallback(fallback) => {
                 let (first, second) = (self.expr(&arguments[0]), self.expr(&arguments[1]));
-                Code::new(move |machine, frame| match choose(first.eval(machine, frame)?) {
+                Code::new(move |machine, frame| match fallback.keep(first.eval(machine, frame)?) {
                     Some(value) => Ok(value),
                     None => second.eval(machine, frame),
                 })
+            }
+            Meaning::Normal(form) => {
+                self.unary(&arguments[0], move |machine, it| strings::normalize(machine, it, form))
             }
             Meaning::Fold(fold) => self.fold(fold, &arguments[0], ty),
             Meaning::HigherOrder(function) => self.higher_order(function, arguments),
@@ -116,13 +136,23 @@ impl Compiler<'_> {
             Builtin::Contains if matches!(self.declared_type(table)?, Type::Set(_)) => false,
             _ => return None,
         };
-        let ask = move |machine: &mut Machine, source, key: Value| {
-            let found =
-                if key.is_unknown() { key } else { machine.host()?.lookup(source, &key)? };
-            Ok(if is_contains { library::is_some(&found) } else { found })
+        let shape = move |found: Value| if is_contains { library::is_some(&found) } else { found };
+        let ask = move |machine: &mut Machine, source, key: Value| match key {
+            Value::Unknown => Ok(key),
+            _ => machine.host()?.lookup(source, &key).map(shape),
         };
-        if let Some((source, [])) = self.source(table) {
-            return Some(self.unary(key, move |machine, key| ask(machine, source, key)));
+        match self.source(table) {
+            Some((Source::Own(attribute), [])) => {
+                let key = self.key(key);
+                return Some(Code::new(move |machine, frame| match key.eval(machine, frame)? {
+                    Value::Unknown => Ok(Value::Unknown),
+                    key => machine.host()?.lookup_own(attribute, &key).map(shape),
+                }));
+            }
+            Some((source, [])) => {
+                return Some(self.unary(key, move |machine, key| ask(machine, source, key)));
+            }
+            _ => {}
         }
         let &Expr::Remote(ref node, attribute, ref arguments) = table else { return None };
         arguments.is_empty().then(|| {
@@ -134,6 +164,17 @@ impl Compiler<'_> {
                 }
             })
         })
+    }
+
+    fn key(self, expr: &Expr) -> Key {
+        match expr {
+            Expr::Builtin(builtin, arguments, _)
+                if let Meaning::Normal(form) = library::meaning(*builtin) =>
+            {
+                Key { code: self.expr(&arguments[0]), form: Some(form) }
+            }
+            _ => Key { code: self.expr(expr), form: None },
+        }
     }
 
     /// The type of the attribute that an expression reads.

@@ -31,17 +31,18 @@ pub(super) fn convert(
 }
 
 /// ASCII, as most names are, is in every normal form already.
-#[inline]
-pub(super) fn normalize(
-    machine: &mut Machine,
-    [string, ..]: &[Value; 3],
-    form: fn(&str) -> String,
-) -> Eval {
-    if string.is_short_ascii() {
-        return Ok(string.clone());
+#[inline(always)]
+pub(crate) fn normalize(machine: &mut Machine, string: Value, form: fn(&str) -> String) -> Eval {
+    if string.is_short_ascii() { Ok(string) } else { normalize_any(machine, &string, form) }
+}
+
+#[inline(never)]
+fn normalize_any(machine: &mut Machine, string: &Value, form: fn(&str) -> String) -> Eval {
+    if string.is_unknown() {
+        return Ok(Value::Unknown);
     }
     let text = read(machine, string)?;
-    if text.is_ascii() {
+    if string.len() == string.byte_len() {
         return Ok(string.clone());
     }
     let normal = form(&text);

@@ -18,24 +18,40 @@ pub fn chain_end<'p, E: Evaluator<'p>>(
     thread: RuleId,
     before: Option<E::Node>,
 ) -> (Occurrence<E::Node>, Eval) {
+    let source = match chain_source(evaluator, node, thread, before) {
+        Ok(source) => source,
+        Err(stuck) => return (Occurrence::Rule(node, thread), Err(stuck)),
+    };
+    match (source, evaluator.read(source)) {
+        (Occurrence::Attribute(last, leaving), Ok(Value::Unknown))
+            if evaluator.is_damaged(last) =>
+        {
+            let chain = evaluator.program().grammar().attributes[leaving].chain;
+            let entering = Occurrence::Attribute(last, chain.expect(OF_CHAIN));
+            (entering, evaluator.read(entering))
+        }
+        found => found,
+    }
+}
+
+/// The occurrence whose value [`chain_end`] gives, unless that is unknown.
+#[inline]
+pub fn chain_source<'p, E: Evaluator<'p>>(
+    evaluator: &mut E,
+    node: E::Node,
+    thread: RuleId,
+    before: Option<E::Node>,
+) -> Eval<Occurrence<E::Node>> {
     let grammar = evaluator.program().grammar();
     let Target::Thread(ref children, entering) = grammar.rules[thread].target else {
         unreachable!("only a thread rule has children to go through")
     };
     let last = match evaluator.production(node).children[children[0]].cardinality {
-        Cardinality::Many => Ok(evaluator.last_node(node, children, before)),
-        _ => only_node(evaluator, node, children[0]),
+        Cardinality::Many => evaluator.last_node(node, children, before),
+        _ => only_node(evaluator, node, children[0])?,
     };
-    let last = match last {
-        Ok(Some(last)) => last,
-        Ok(None) => return (Occurrence::Rule(node, thread), evaluator.local(node, thread)),
-        Err(stuck) => return (Occurrence::Rule(node, thread), Err(stuck)),
-    };
-    let leaving = grammar.attributes[entering].chain.expect("a thread's attribute is of a chain");
-    match evaluator.attribute(last, leaving, &[]) {
-        Ok(Value::Unknown) if evaluator.is_damaged(last) => {
-            (Occurrence::Attribute(last, entering), evaluator.attribute(last, entering, &[]))
-        }
-        value => (Occurrence::Attribute(last, leaving), value),
-    }
+    let leaving = grammar.attributes[entering].chain.expect(OF_CHAIN);
+    Ok(last.map_or(Occurrence::Rule(node, thread), |last| Occurrence::Attribute(last, leaving)))
 }
+
+const OF_CHAIN: &str = "a thread's attributes are the halves of a chain";

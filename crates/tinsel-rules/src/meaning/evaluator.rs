@@ -37,7 +37,7 @@ pub trait Evaluator<'p>: Tree<'p> + Sized {
     /// Takes what the running rule adds to its collection.
     fn contribute(&mut self, contribution: Contribution);
 
-    #[inline]
+    #[inline(always)]
     fn read(&mut self, occurrence: Occurrence<Self::Node>) -> Eval {
         match occurrence {
             Occurrence::Attribute(node, attribute) => self.attribute(node, attribute, &[]),

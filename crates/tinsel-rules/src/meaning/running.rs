@@ -7,6 +7,7 @@ use tinsel_grammar::{AttributeId, Cardinality, ChildId, FunctionId, ProductionId
 use super::children::{is_guessed, shaped, single};
 use super::{Aspect, Contribution, Evaluator, Occurrence, TextQuestion, chain_end, only_node};
 use crate::host::Host;
+use crate::shortcut::Guard;
 use crate::{Completion, Eval, Fold, NodeRef, Report, Source, Value};
 
 /// Runs a rule of the node's production. `element` is the one in question, if the rule differs for
@@ -21,6 +22,12 @@ pub fn run_rule<'p, E: Evaluator<'p>>(
 ) -> Completion {
     let program = evaluator.program();
     program.run(rule, arguments, &mut Running { evaluator, node, element: element.unwrap_or(node) })
+}
+
+/// Whether [`run_rule`] of the condition with this guard would report nothing. It takes less.
+#[inline(always)]
+pub fn passes<'p, E: Evaluator<'p>>(evaluator: &mut E, node: E::Node, guard: &Guard) -> bool {
+    guard.passes(&mut Running { evaluator, node, element: node }) == Ok(true)
 }
 
 /// What a rule at `node` gets when it reads `source`.
@@ -105,6 +112,10 @@ impl<'p, Node: Copy, E: Evaluator<'p, Node = Node>> Host for Running<'_, E, Node
             Some(table) => evaluator.lookup(table, key),
             None => Ok(self.read(source, &[])?.lookup(key)),
         }
+    }
+
+    fn lookup_own(&mut self, attribute: AttributeId, key: &Value) -> Eval {
+        self.evaluator.lookup(Occurrence::Attribute(self.node, attribute), key)
     }
 
     fn fold(&mut self, child: ChildId, attribute: AttributeId, fold: Fold) -> Eval {

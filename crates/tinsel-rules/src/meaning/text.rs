@@ -6,7 +6,7 @@
 //! read it, while one inserted below asks again and runs nothing.
 
 use tinsel_grammar::ChildId;
-use tinsel_syntax::{Parse, Parser, TextRange, TextSize, Trivia, Unit};
+use tinsel_syntax::{Lossless, Parser, TextRange, TextSize, Trivia, Unit};
 
 use super::Tree;
 use crate::Value;
@@ -45,20 +45,21 @@ pub struct TextAnswer {
 
 /// What [`super::Evaluator::ask_text`] gives.
 pub fn ask_text<'p, T: Tree<'p>>(tree: &mut T, node: T::Node, question: TextQuestion) -> Value {
-    tree.read_text(node, question.token, |parser, parse, range| {
-        question.fact.of(parser, parse, range)
+    tree.read_text(node, question.token, |parser, source, range| {
+        question.fact.of(parser, source, range)
     })
 }
 
 impl TextFact {
-    fn of(self, parser: &Parser, parse: &Parse, range: TextRange) -> TextAnswer {
-        let string = |range: TextRange| Value::token_text(&parse.text(range));
+    fn of(self, parser: &Parser, source: &dyn Lossless, range: TextRange) -> TextAnswer {
+        let text = source.whole_text();
+        let string = |range: TextRange| Value::token_text(&text.slice(range));
         let trivia = |end: End| match end {
-            End::Start => parser.trivia_before(parse, range.start()),
-            End::End => parser.trivia_after(parse, range.end()),
+            End::Start => parser.trivia_before(source, range.start()),
+            End::End => parser.trivia_after(source, range.end()),
         };
         let position =
-            |end: End| parse.position(if end == End::Start { range.start() } else { range.end() });
+            |end: End| text.position(if end == End::Start { range.start() } else { range.end() });
         let from_one = |number: u32| Value::count(number as usize + 1);
         let (value, beyond) = match self {
             TextFact::Text => (string(range), range),
@@ -67,7 +68,7 @@ impl TextFact {
             }
             TextFact::Column(end) => {
                 let position = position(end);
-                let line_start = parse.offset(position.line, 0, Unit::Scalar).unwrap_or_default();
+                let line_start = text.offset(position.line, 0, Unit::Scalar).unwrap_or_default();
                 (from_one(position.column), TextRange::empty(line_start))
             }
             TextFact::Trivia(end) => {

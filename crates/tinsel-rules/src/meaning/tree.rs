@@ -4,7 +4,7 @@ use std::cmp::Ordering;
 
 use smallvec::SmallVec;
 use tinsel_grammar::{AttributeId, ChildId, Production, ProductionId};
-use tinsel_syntax::{Parse, Parser, TextRange};
+use tinsel_syntax::{Lossless, Parser, TextRange};
 
 use super::TextAnswer;
 use crate::{NodeRef, Program, Value};
@@ -96,7 +96,7 @@ pub trait Tree<'p> {
         &mut self,
         node: Self::Node,
         token: Option<(ChildId, usize)>,
-        read: impl FnOnce(&Parser, &Parse, TextRange) -> TextAnswer,
+        read: impl FnOnce(&Parser, &dyn Lossless, TextRange) -> TextAnswer,
     ) -> Value;
     /// Whether there is a syntax error in the node's text.
     fn is_damaged(&mut self, node: Self::Node) -> bool;

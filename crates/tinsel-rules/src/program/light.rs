@@ -1,4 +1,4 @@
-//! The `let`s that cost less to repeat than salsa takes to remember them.
+//! The rules that cost less to repeat than salsa takes to remember them.
 
 use tinsel_grammar::{Builtin, Cardinality, Expr, Grammar, Operand, Origin, Rule, Target};
 
@@ -6,7 +6,8 @@ use super::uses::descendants;
 
 const MOST_EXPRESSIONS: usize = 16;
 
-/// Whether the rule is a `let` of a few reads and constant-time operations that cannot fail.
+/// Whether the rule is a `let`, or an equation for a synthesized attribute without parameters, of a few
+/// reads and constant-time operations that cannot fail.
 pub(super) fn is_light(grammar: &Grammar, rule: &Rule) -> bool {
     let children = &grammar.productions[rule.production].children;
     let is_cheap = |expr: &Expr| match expr {
@@ -26,9 +27,11 @@ pub(super) fn is_light(grammar: &Grammar, rule: &Rule) -> bool {
                 | Builtin::Nfkc
         ),
         Expr::Binary(_, operand, ..) => *operand == Operand::Other,
+        Expr::Construct(_, _, fields) => fields.is_empty(),
         Expr::Unknown
         | Expr::Literal(_)
         | Expr::Own(..)
+        | Expr::Local(_)
         | Expr::Remote(..)
         | Expr::Field(..)
         | Expr::Unwrap(_)
@@ -38,8 +41,12 @@ pub(super) fn is_light(grammar: &Grammar, rule: &Rule) -> bool {
         | Expr::This => true,
         _ => false,
     };
-    matches!(rule.target, Target::Local(_))
-        && rule.origin == Origin::Written
+    let is_plain = match rule.target {
+        Target::Local(_) => rule.origin == Origin::Written,
+        Target::Synthesized(attribute) => grammar.attributes[attribute].parameters.is_empty(),
+        _ => false,
+    };
+    is_plain
         && descendants(&rule.body.expr)
             .into_iter()
             .enumerate()

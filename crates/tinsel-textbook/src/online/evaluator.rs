@@ -12,7 +12,7 @@ use tinsel_rules::meaning::{
     Contribution, Element, Elements, Equation, Evaluator, TextAnswer, Tree, chain_end, passed,
 };
 use tinsel_rules::{Attributed, Eval, NodeRef, Problem, Program, Report, Value, with_stack};
-use tinsel_syntax::{Parse, Parser, TextRange};
+use tinsel_syntax::{Lossless, Parser, TextRange};
 
 use super::record::Node;
 use super::stacks::{Cell, Stacks};
@@ -205,7 +205,7 @@ impl<'a> Tree<'a> for Stacks<'a> {
         &mut self,
         _: Visible,
         _: Option<(ChildId, usize)>,
-        _: impl FnOnce(&Parser, &Parse, TextRange) -> TextAnswer,
+        _: impl FnOnce(&Parser, &dyn Lossless, TextRange) -> TextAnswer,
     ) -> Value {
         unreachable!("{NO_TREE}")
     }

@@ -117,21 +117,26 @@ fn an_edit_in_one_function_runs_no_rule_of_another() {
         Assign@12:3 found
         Product@12:8 check
         Product@12:8 check
+        Parentheses@12:8 ty
         Product@12:9 check
         Product@12:9 check
         Use@12:9 check
         Use@12:9 check
         Use@12:9 found
+        Use@12:9 ty
         Truth@12:13 completions
         Call@12:21 check
         Call@12:21 check
         Call@12:21 found
+        Call@12:21 ty
     "#]]
     .assert_eq(&fixture.edit("g * 1", "g * TRUE").unwrap());
     expect![[r#"
         Func@9:1 check
         Block@10:1 check
         Body@12:3 check
+        Body@12:3 has_result
+        Parentheses@13:10 ty
         Product@13:11 check
         Product@13:11 check
         Use@13:11 check
@@ -141,6 +146,7 @@ fn an_edit_in_one_function_runs_no_rule_of_another() {
         Use@13:11 found
         Use@13:11 found
         Use@13:11 hover
+        Use@13:11 ty
         Use@13:11 ty
     "#]]
     .assert_eq(&fixture.edit("a * 1", "idle * 1").unwrap());

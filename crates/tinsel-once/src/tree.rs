@@ -103,7 +103,8 @@ pub(crate) struct Node {
     first: NodeId,
     /// The end of its stored parts, which start where those of the node before end.
     parts_end: u32,
-    /// Where its row starts among an evaluator's cells. [Twins](crate::twins) have the same.
+    /// Where its row starts among an evaluator's cells. [Twins](crate::twins) have the same. Until the
+    /// tree is laid out, this is the number of the next node that may be its twin, or else its own.
     pub(crate) first_cell: u32,
     heir: HeirId,
     range: TextRange,
@@ -157,7 +158,7 @@ impl Tree {
         root: NodeId,
         errors: Vec<SyntaxError>,
     ) -> NodeRef {
-        self.lay_out(self.nodes[root].first, &text);
+        self.lay_out(self.nodes[root].first);
         self.index_blocks(root);
         let key = resolve_path("", path);
         self.roots.insert(key.clone(), root);
@@ -357,8 +358,8 @@ impl Tree {
             parent: id,
             first,
             parts_end: self.parts.len() as u32,
-            // `lay_out` sets these two.
-            first_cell: 0,
+            first_cell: id.0,
+            // `lay_out` sets it.
             heir: HeirId(0),
             range,
         });

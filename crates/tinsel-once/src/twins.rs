@@ -9,15 +9,24 @@
 //! A rule is *placeless* if it gives the same at all twins: it reads nothing but inherited
 //! attributes, that text, and other such rules. A production has twins if all the rules in its row
 //! are placeless, and too light to fail, since a failure names its node.
+//!
+//! Only a text without syntax errors has twins, since a check says less at a node that has one.
 
 use tinsel_grammar::{AttributeKind, Cardinality, ChildId, Expr, ProductionId, RuleId, Target};
-use tinsel_rules::Program;
+use tinsel_rules::{Program, Value};
+use tinsel_syntax::TextRange;
 use typed_index_collections::TiVec;
 
 use crate::routes::{Route, Routes};
+use crate::tree::NodeId;
 
 /// How many rules are followed from one. Beyond that, a rule counts as not placeless.
 const MOST_RULES: usize = 32;
+
+/// How many nodes are remembered while parsing. Twins lie close together.
+const RECENT: usize = 256;
+/// A text of up to this many bytes takes no allocation to compare.
+const SHORT: u32 = 8;
 
 pub(crate) struct Twins {
     /// For each production that has twins, the token that tells them apart.
@@ -45,6 +54,34 @@ impl Twins {
             }
         }
         twins
+    }
+}
+
+/// The latest nodes of a text that may have twins, by a hash of what those would have in common.
+#[derive(Default)]
+pub(crate) struct Recent(Vec<(Value, ProductionId, NodeId)>);
+
+impl Recent {
+    /// Notes a node whose key is at `range` of `text`. Gives the last such node, or else this one.
+    #[inline(always)]
+    pub(crate) fn replace(
+        &mut self,
+        (node, production): (NodeId, ProductionId),
+        text: &str,
+        range: TextRange,
+    ) -> NodeId {
+        if range.len() > SHORT.into() {
+            return node;
+        } else if self.0.is_empty() {
+            self.0.resize(RECENT, (Value::Unknown, production, node));
+        }
+        let key = Value::token_text_in(text, range.into());
+        let (known, its_production, last) =
+            &mut self.0[(key.digest() as usize ^ usize::from(production)) % RECENT];
+        let is_alike = (*known == key) & (*its_production == production);
+        let found = std::hint::select_unpredictable(is_alike, *last, node);
+        (*known, *its_production, *last) = (key, production, node);
+        found
     }
 }
 

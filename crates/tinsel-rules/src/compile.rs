@@ -93,6 +93,9 @@ impl Compiler<'_> {
                     _ => Ok(Value::Unknown),
                 })
             }
+            &Expr::ChildRef(child) if self.is_single(child) => {
+                Code::new(move |machine, _| machine.host()?.only_child(child))
+            }
             &Expr::ChildRef(child) => Code::new(move |machine, _| machine.host()?.child(child)),
             &Expr::Text(child) if self.cardinality(child) == Cardinality::One => {
                 Code::Read(Read::Text(child))

@@ -43,6 +43,8 @@ pub(crate) trait Host {
     fn local_equals(&mut self, rule: RuleId, other: &Value) -> Eval;
     /// Of a parsed child that occurs once.
     fn read_only_child(&mut self, child: ChildId, attribute: AttributeId) -> Eval;
+    /// The same child as a node or a token.
+    fn only_child(&mut self, child: ChildId) -> Eval;
     /// Of a token child that occurs once.
     fn only_text(&mut self, child: ChildId) -> Eval;
 

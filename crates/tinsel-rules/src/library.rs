@@ -24,6 +24,8 @@ pub(crate) enum Meaning {
     Strict(Function),
     /// Unknown if the first argument is.
     Lenient(Function),
+    /// Of one argument, also if that is unknown. It cannot fail, and makes nothing larger.
+    Plain(fn(&Value) -> Value),
     /// Called whatever the arguments are.
     Total(Function),
     Fallback(Fallback),
@@ -57,9 +59,9 @@ impl Fallback {
 
 pub(crate) fn meaning(builtin: Builtin) -> Meaning {
     use Builtin as B;
-    use Meaning::{HigherOrder, Lenient, Strict, Total};
+    use Meaning::{HigherOrder, Lenient, Plain, Strict, Total};
     match builtin {
-        B::Known => Total(|_, [value, ..]| Ok(Value::bool(!value.is_unknown()))),
+        B::Known => Plain(|value| Value::bool(!value.is_unknown())),
         B::Otherwise => Meaning::Fallback(Fallback::Otherwise),
         B::Show => Strict(|machine, [value, ..]| machine.show(value.clone())),
         B::Fail => Strict(|machine, [message, ..]| machine.fail(&*message.text())),
@@ -85,9 +87,9 @@ pub(crate) fn meaning(builtin: Builtin) -> Meaning {
         B::TryParseInt => Strict(numbers::try_parse_int),
         B::Range => Strict(collections::range),
 
-        B::StringLen | B::Len | B::MapLen => Strict(|_, [value, ..]| Ok(Value::count(value.len()))),
+        B::StringLen | B::Len | B::MapLen => Plain(|it| if_known(it, Value::count(it.len()))),
         B::StringIsEmpty | B::IsEmpty | B::MapIsEmpty => {
-            Strict(|_, [value, ..]| Ok(Value::bool(value.is_empty())))
+            Plain(|it| if_known(it, Value::bool(it.is_empty())))
         }
         B::StringContains => {
             Strict(|machine, all| strings::test(machine, all, |a, b| a.contains(b)))
@@ -159,9 +161,7 @@ pub(crate) fn meaning(builtin: Builtin) -> Meaning {
         B::Keys => Strict(collections::keys),
         B::Values => Strict(collections::values),
 
-        B::TokenText => Strict(|_, [token, ..]| {
-            Ok(token.as_token().map(|it| it.text.clone()).unwrap_or_default())
-        }),
+        B::TokenText => Plain(|it| it.as_token().map(|it| it.text.clone()).unwrap_or_default()),
         B::NodeText => Strict(|machine, [it, ..]| ask(machine, it, TextFact::Text)),
         B::Line => Strict(|machine, [it, ..]| ask(machine, it, TextFact::Line(End::Start))),
         B::Column => Strict(|machine, [it, ..]| ask(machine, it, TextFact::Column(End::Start))),
@@ -216,7 +216,12 @@ fn ask(machine: &mut Machine, place: &Value, fact: TextFact) -> Eval {
 
 #[inline]
 pub(crate) fn is_some(option: &Value) -> Value {
-    if option.is_unknown() { Value::Unknown } else { Value::bool(*option != Value::None) }
+    if_known(option, Value::bool(!matches!(option, Value::None)))
+}
+
+#[inline]
+fn if_known(argument: &Value, result: Value) -> Value {
+    if argument.is_unknown() { Value::Unknown } else { result }
 }
 
 /// An argument that is a known `Int`.

@@ -312,10 +312,14 @@ impl Value {
     /// A well-mixed hash, in O(1).
     #[inline]
     pub fn digest(&self) -> u64 {
+        // Most keys are short names, and a test is better predicted than a jump table.
+        if let Value::Short(word) = *self {
+            return mix(word);
+        }
         match self {
             Value::Object(object) => mix(object.hash),
             Value::SomeObject(object) => mix(!object.hash),
-            Value::Int(_) | Value::Short(_) | Value::Node(_) => mix(self.word()),
+            Value::Int(_) | Value::Node(_) => mix(self.word()),
             Value::True | Value::None => mix(1),
             _ => mix(!self.word()),
         }

@@ -61,7 +61,7 @@ impl Tree {
         };
         let top = self.grow(term, built);
         (self.nodes[top].parent, self.nodes[top].child) = (owner, child);
-        self.lay_out(self.nodes[top].first, "");
+        self.lay_out(self.nodes[top].first);
         top
     }
 

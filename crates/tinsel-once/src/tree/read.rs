@@ -10,8 +10,9 @@ use tinsel_syntax::{
 use typed_index_collections::TiSlice;
 
 use super::part::Packed;
-use super::{Children, NodeId, Part, Tree};
+use super::{NodeId, Part, Tree};
 use crate::Tables;
+use crate::twins::Recent;
 
 /// Typical code has somewhat more bytes than this for each node, each part and each heir.
 const BYTES_PER_NODE: usize = 4;
@@ -31,7 +32,7 @@ impl Tree {
         let (nodes, parts) = (self.nodes.len(), self.parts.len());
         self.reserve(text.len());
         let tables = Arc::clone(&self.tables);
-        let mut builder = Builder::new(self, &tables, parser.bnf());
+        let mut builder = Builder::new(self, &tables, parser.bnf(), text);
         if parser.run(text, &mut builder).is_ok() {
             return self.nodes.last_key();
         }
@@ -122,6 +123,8 @@ struct Builder<'a> {
     helpers: Vec<usize>,
     /// The end of the last token, where a node without text stands.
     end: TextSize,
+    text: &'a str,
+    recent: Recent,
 }
 
 /// A rule that makes a node of a few symbols, none of which is a list or a group.
@@ -132,11 +135,13 @@ pub(crate) struct Plain {
     /// A bit for each symbol that is a node, and for each that is a stored part.
     nodes: u8,
     stored: u8,
+    /// Which symbol is the token that tells [twins](crate::twins) apart.
+    key: Option<u8>,
     children: [ChildId; u8::BITS as usize],
 }
 
 impl Plain {
-    fn of(rule: &Rule, bnf: &Bnf, table: &Children) -> Option<Plain> {
+    fn of(rule: &Rule, bnf: &Bnf, Tables { children: table, twins, .. }: &Tables) -> Option<Plain> {
         let Rule { production, ref slots, .. } = *rule;
         let is_plain = rule.role == Role::Production
             && (1..=u8::BITS as usize).contains(&slots.len())
@@ -153,6 +158,10 @@ impl Plain {
                 len: slots.len() as u8,
                 nodes,
                 stored: if is_implied { 0 } else { kept },
+                key: slots
+                    .iter()
+                    .position(|it| Some(it.child) == twins.keys[production])
+                    .map(|at| at as u8),
                 children: std::array::from_fn(|at| slots.get(at).map_or(ChildId(0), |it| it.child)),
             }
         })
@@ -177,10 +186,11 @@ struct Entry {
 }
 
 impl<'a> Builder<'a> {
-    fn new(tree: &'a mut Tree, tables: &'a Tables, bnf: &'a Bnf) -> Builder<'a> {
-        let plain = |rule| Plain::of(rule, bnf, &tables.children);
+    fn new(tree: &'a mut Tree, tables: &'a Tables, bnf: &'a Bnf, text: &'a str) -> Builder<'a> {
+        let plain = |rule| Plain::of(rule, bnf, tables);
         let plain = tables.plain.get_or_init(|| bnf.rules.iter().map(plain).collect());
-        Builder { tree, bnf, plain, stack: Vec::new(), helpers: Vec::new(), end: TextSize::new(0) }
+        let (stack, helpers, end, recent) = Default::default();
+        Builder { tree, bnf, plain, stack, helpers, end, text, recent }
     }
 
     #[inline(never)]
@@ -201,8 +211,12 @@ impl<'a> Builder<'a> {
     /// Replaces the entries from `start` on by their node.
     #[inline(always)]
     fn finish(&mut self, start: usize, node: NodeId, range: TextRange) {
-        self.stack.truncate(start);
-        self.stack.push(Entry { part: Part::Node(ChildId(0), node).pack(), range });
+        let entry = Entry { part: Part::Node(ChildId(0), node).pack(), range };
+        match self.stack.get_mut(start) {
+            Some(first) => *first = entry,
+            None => self.stack.push(entry),
+        }
+        self.stack.truncate(start + 1);
     }
 
     /// Tells the entries of a rule's right side which children they are, and gives the first's index.
@@ -274,6 +288,10 @@ impl Sink for Builder<'_> {
         }
         let range = TextRange::new(front.start(), back.end());
         let node = self.tree.push_node(plain.production, first, range);
+        if let Some(key) = plain.key.map(|at| entries[usize::from(at)].range) {
+            let alike = self.recent.replace((node, plain.production), self.text, key);
+            self.tree.nodes[alike].first_cell = node.0;
+        }
         self.finish(start, node, range);
     }
 }

@@ -67,6 +67,7 @@ impl Compiler<'_> {
         match library::meaning(builtin) {
             Meaning::Strict(function) => apply(usize::MAX, function),
             Meaning::Lenient(function) => apply(1, function),
+            Meaning::Plain(function) => self.unary(&arguments[0], move |_, it| Ok(function(&it))),
             Meaning::Total(function) => apply(0, function),
             Meaning::Fallback(fallback) => {
                 let (first, second) = (self.expr(&arguments[0]), self.expr(&arguments[1]));

@@ -89,6 +89,10 @@ impl<'p, Node: Copy, E: Evaluator<'p, Node = Node>> Host for Running<'_, E, Node
         single(self.evaluator, self.node, child, Aspect::Attribute(attribute, &[]))
     }
 
+    fn only_child(&mut self, child: ChildId) -> Eval {
+        single(self.evaluator, self.node, child, Aspect::Reference)
+    }
+
     fn only_text(&mut self, child: ChildId) -> Eval {
         single(self.evaluator, self.node, child, Aspect::Text)
     }

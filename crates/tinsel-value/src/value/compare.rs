@@ -15,6 +15,7 @@ impl PartialEq for Value {
     #[inline(always)]
     fn eq(&self, other: &Value) -> bool {
         match (self, other) {
+            (Value::Short(a), Value::Short(b)) => a == b,
             (Value::Object(a), Value::Object(b)) | (Value::SomeObject(a), Value::SomeObject(b)) => {
                 std::ptr::eq::<Object>(&**a, &**b) || a.hash == b.hash && same_objects(a, b)
             }
@@ -139,12 +140,13 @@ impl Value {
     /// A rule's `==`: unknown if either has an unknown part, unless they differ in known ones.
     #[inline(always)]
     pub fn equals(&self, other: &Value) -> Value {
-        if !self.is_partial() && !other.is_partial() {
-            Value::bool(self == other)
-        } else if self.differs(other) {
-            Value::False
-        } else {
-            Value::Unknown
+        match (self, other) {
+            // These two are what most checks compare.
+            (Value::Variant(a), Value::Variant(b)) => Value::bool(a == b),
+            (Value::SomeObject(_) | Value::SomeNode(_), Value::None) => Value::False,
+            _ if !self.is_partial() && !other.is_partial() => Value::bool(self == other),
+            _ if self.differs(other) => Value::False,
+            _ => Value::Unknown,
         }
     }
 

@@ -87,7 +87,8 @@ fn random_programs_have_the_problems_of_a_full_tree() {
         text += "BEGIN END.";
         let ((problems, runs), full) =
             (check(&lean, &text, "found"), check(&in_full(&lean), &text, "found"));
-        assert!(problems.len() > 500 && runs < full.1);
+        assert!(problems.len() > 500);
+        assert_eq!(runs < full.1, seed % 2 == 0, "only a text without syntax errors has twins");
         assert_eq!(problems, full.0);
     }
 }

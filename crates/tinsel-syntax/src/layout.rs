@@ -130,7 +130,7 @@ pub(crate) struct Layout<'a> {
     has_skipped_terminator: bool,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(crate) enum Line {
     /// No real token since the last `NEWLINE`.
     Empty,
@@ -223,11 +223,9 @@ impl<'a> Layout<'a> {
         ))
     }
 
-    /// Whether the two take any text alike.
-    pub(crate) fn is_same(&self, other: &Layout<'_>) -> bool {
-        (self.brackets, self.line, self.has_skipped_terminator)
-            == (other.brackets, other.line, other.has_skipped_terminator)
-            && (&self.levels, &self.heredocs) == (&other.levels, &other.heredocs)
+    /// Two that have the same take any text alike.
+    pub(crate) fn state(&self) -> (&[u32], u32, Line, &[Heredoc], bool) {
+        (&self.levels, self.brackets, self.line, &self.heredocs, self.has_skipped_terminator)
     }
 
     /// Whether recovery has passed over the implied terminator since the last real token.

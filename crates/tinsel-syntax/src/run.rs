@@ -84,22 +84,24 @@ impl Parser {
     ) -> Result<(), SyntaxError> {
         // The top state is kept apart from those below it.
         let mut state = StateId::START;
-        let mut below = Vec::with_capacity(64);
+        let (mut below, nesting) = (Vec::with_capacity(64), self.limits.nesting);
         loop {
             let (token, range) = stream.next();
             loop {
-                let action = table.action(state, token);
-                match action {
+                match table.action(state, token) {
                     Action::Shift(target) => {
                         below.push(std::mem::replace(&mut state, target));
                         sink.shift(token, range);
+                        break;
                     }
                     Action::Reduce(rule) => {
                         let (head, len) = table.reduction(rule);
-                        if len == 0 {
+                        if len > 0 {
+                            below.truncate(below.len() - (len - 1));
+                        } else if below.len() < nesting {
                             below.push(state);
                         } else {
-                            below.truncate(below.len() - (len - 1));
+                            return Err(self.limits.too_deep(range));
                         }
                         state = table.goto(below[below.len() - 1], head);
                         sink.reduce(rule);
@@ -107,12 +109,9 @@ impl Parser {
                     Action::Accept => return Ok(()),
                     Action::Error | Action::Branch(_) => return Err(self.unexpected(token, range)),
                 }
-                if below.len() > self.limits.nesting {
-                    return Err(self.limits.too_deep(range));
-                }
-                if let Action::Shift(_) = action {
-                    break;
-                }
+            }
+            if below.len() > nesting {
+                return Err(self.limits.too_deep(range));
             }
         }
     }

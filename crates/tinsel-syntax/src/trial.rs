@@ -112,7 +112,7 @@ impl<'a, 'b> Trial<'a, 'b> {
     /// Tells it from the other trials on the same real stack, but for a rare accident.
     pub(crate) fn fingerprint(&self) -> u64 {
         let mut hasher = FxHasher::default();
-        (self.offset, self.shared.len()).hash(&mut hasher);
+        (self.offset, self.shared.len(), self.layout.state()).hash(&mut hasher);
         self.own.iter().for_each(|frame| frame.state.hash(&mut hasher));
         hasher.finish()
     }

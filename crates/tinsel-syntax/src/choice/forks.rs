@@ -127,7 +127,7 @@ impl<'a, 's> Configuration<'a, 's> {
         let (key, len) = ((self.offset, fork.next().0.id, branches), self.states.len());
         let holds = |answer: &&Answer<'_>| {
             let own = self.states.downwards().take(answer.states.len());
-            own.eq(answer.states.iter().copied()) && answer.layout.is_same(&self.layout)
+            own.eq(answer.states.iter().copied()) && answer.layout.state() == self.layout.state()
         };
         if let Some(answer) = text.settled.answers.get(&key).and_then(|it| it.iter().find(holds)) {
             let (floor, verdict) = (len - answer.states.len(), answer.verdict);

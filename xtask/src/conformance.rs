@@ -17,6 +17,7 @@ use clap::ValueEnum;
 use crate::{process, project};
 
 const LUA: &str = "test-data/languages/lua/lua.ag";
+const PYTHON: &str = "test-data/languages/python/python.ag";
 const CHOCOPY: &str = "test-data/languages/chocopy/chocopy.ag";
 
 /// Runs the oracles of the shared folder. Those for Lua need Debian's lua-check and lua5.4
@@ -24,9 +25,12 @@ const CHOCOPY: &str = "test-data/languages/chocopy/chocopy.ag";
 pub(crate) struct Conformance {
     /// The suites to run [default: all]
     suites: Vec<Suite>,
+    /// Run all suites but these
+    #[arg(long, num_args = 1.., conflicts_with = "suites", value_name = "SUITE")]
+    except: Vec<Suite>,
 }
 
-#[derive(Clone, Copy, Debug, ValueEnum)]
+#[derive(Clone, Copy, Debug, PartialEq, ValueEnum)]
 enum Suite {
     /// The classes of small grammars, and their values under each strategy
     Classes,
@@ -40,7 +44,7 @@ enum Suite {
     Recovery,
     /// Verdicts on real schemas and their mutants, and unused imports, against protoc's
     Protobuf,
-    /// The diagnostics of `once` on both corpora, against those of `demand`
+    /// The diagnostics of `once` on the ChocoPy, Lua and Python corpora, against those of `demand`
     Strategies,
     /// The syntax of Python, Java and JavaScript and Python's lints, against CPython, javac, acorn and pyflakes
     Mainstream,
@@ -55,7 +59,7 @@ impl Conformance {
         let (shared, tinsel) = (project::shared()?, project::tinsel()?);
         let suites = if self.suites.is_empty() { Suite::value_variants() } else { &self.suites };
         let mut failed = Vec::new();
-        for suite in suites {
+        for suite in suites.iter().filter(|it| !self.except.contains(it)) {
             let start = Instant::now();
             if let Err(error) = suite.run(&shared, &tinsel) {
                 eprintln!("{error:#}");
@@ -89,7 +93,8 @@ impl Suite {
             Suite::Fixes => fixes::run(tinsel),
             Suite::Strategies => {
                 compare_strategies(tinsel, CHOCOPY, &[shared.join("corpora/chocopy")])?;
-                compare_strategies(tinsel, LUA, &project::lua_corpus()?)
+                compare_strategies(tinsel, LUA, &project::lua_corpus()?)?;
+                compare_strategies(tinsel, PYTHON, &project::python_corpus()?)
             }
         }
     }

@@ -1,9 +1,9 @@
 //! Diagnostics in SARIF 2.1.0, the format in which code-scanning services take findings.
 
 use std::collections::BTreeSet;
-use std::fmt::Write;
 use std::path::Path;
 
+use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
 use serde_json::{Value, json};
 use tinsel::{Diagnostic, Fix, Location, Severity};
 
@@ -103,19 +103,14 @@ fn message(text: &str) -> Value {
 }
 
 fn uri(path: &str) -> String {
-    let is_absolute = Path::new(path).is_absolute();
-    let mut uri = String::from(match is_absolute {
-        true if path.starts_with('/') => "file://",
-        true => "file:///",
-        false => "",
-    });
-    for byte in path.bytes() {
-        // In a relative reference, a colon would end a scheme.
-        if byte.is_ascii_alphanumeric() || b"/-._~".contains(&byte) || byte == b':' && is_absolute {
-            uri.push(byte.into());
-        } else {
-            _ = write!(uri, "%{byte:02X}");
-        }
-    }
-    uri
+    // In a relative reference, a colon would end a scheme.
+    const RELATIVE: &AsciiSet =
+        &NON_ALPHANUMERIC.remove(b'-').remove(b'.').remove(b'_').remove(b'~').remove(b'/');
+    const ABSOLUTE: &AsciiSet = &RELATIVE.remove(b':');
+    let (scheme, escaped) = match Path::new(path).is_absolute() {
+        true if path.starts_with('/') => ("file://", ABSOLUTE),
+        true => ("file:///", ABSOLUTE),
+        false => ("", RELATIVE),
+    };
+    format!("{scheme}{}", utf8_percent_encode(path, escaped))
 }

@@ -14,6 +14,7 @@ pub struct Limits {
     /// Cells of the parser's table.
     pub table_size: usize,
     /// Readings of a text that the parser follows at once, from a `fork` or a soft keyword on.
+    /// A tenth as many forks can be open inside each other.
     pub readings: usize,
     /// Repairs that are tried for one syntax error.
     pub recovery_effort: usize,

@@ -78,6 +78,12 @@ const SUM: &str = r#"
     left "+";
     S = E { val = E.val + 1; };
     E = a:E "+" b:E { val = max(a.val, b.val); } | "(" E ")" { val = E.val; } | N { val = 1; };"#;
+const TEMPLATE: &str = r#"
+    skip COMMENT = /\/\/[^\n]*/;
+    token TEXT = /[^`{]+/;
+    soft TEXT;
+    S = "`" Part* "`";
+    Part = nospace TEXT | "{" N "}";"#;
 
 fn cases() -> Vec<Case> {
     let case = |name, grammar: &str, input| Case {
@@ -145,6 +151,12 @@ fn cases() -> Vec<Case> {
         Case {
             code: "import_cycle",
             ..case("a grammar that imports itself", r#"import "g.ag"; S = N;"#, one)
+        },
+        Case {
+            code: "syntax",
+            ..case("a line of soft text with 100,000 openers of comments", TEMPLATE, || {
+                [&b"`"[..], &b"{1}//".repeat(100_000), b"`\n2"].concat()
+            })
         },
         case("300 MB of text", SUM, || b"1+".repeat(150 << 20)),
     ]

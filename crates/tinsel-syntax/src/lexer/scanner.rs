@@ -18,18 +18,23 @@ use crate::text::{BYTE_ORDER_MARK, is_line_break};
 
 /// How many bytes before a token a text must hold, unless it holds the start of the document.
 pub(crate) const LOOKBEHIND: usize = BYTE_ORDER_MARK.len() + 1;
-/// Dead ends are remembered at the multiples of this.
+/// Runs of the automaton are remembered at the multiples of this.
 const STRIDE: usize = 32;
+/// A token of more bytes than this is worth remembering.
+const LONG: usize = 512;
 
 /// The lexer at work on one text.
 pub(crate) struct Scanner<'a> {
     lexer: &'a Lexer,
     cache: Option<Loan<'a, Cache>>,
-    /// Reps' memo for maximal munch: from these offsets and states no token ends. The value is how
-    /// far the automaton ran.
-    dead_ends: FxHashMap<(usize, LazyStateID), usize>,
-    /// Before this offset the fast path, which knows no dead ends, is not tried.
+    /// How the automaton goes on from these offsets and states. This is Reps' memo for maximal
+    /// munch, which holds the dead ends, and it also holds long tokens: in soft text that has `//`
+    /// all along a line, each begins a comment that the parser does not take.
+    memo: FxHashMap<(usize, LazyStateID), Rest>,
+    /// Before this offset the fast path, which has no memo, is not tried.
     careful_until: usize,
+    /// The last long token that started inside no other.
+    long: Range<usize>,
     /// For each rule with a fixed closer, its last search. Soft text may hold thousands of openers
     /// that the parser does not take, and each would search as far again.
     searches: SmallVec<[Search; 2]>,
@@ -40,6 +45,13 @@ struct Search {
     rank: Rank,
     from: Range<usize>,
     end: Option<usize>,
+}
+
+/// What the rest of a run finds, as in [`Matches`]. It has no opener.
+#[derive(Clone, Copy)]
+struct Rest {
+    whole: Option<(Rank, usize)>,
+    reach: usize,
 }
 
 /// What one run of the automaton found.
@@ -54,25 +66,36 @@ struct Matches {
 
 impl<'a> Scanner<'a> {
     pub(crate) fn new(lexer: &'a Lexer) -> Scanner<'a> {
-        let (dead_ends, searches) = Default::default();
-        Scanner { lexer, cache: None, dead_ends, careful_until: LOOKBEHIND, searches }
+        let (memo, long, searches) = Default::default();
+        Scanner { lexer, cache: None, memo, careful_until: LOOKBEHIND, long, searches }
     }
 
     /// Prepares for another text.
     pub(crate) fn reset(&mut self) {
-        self.dead_ends.clear();
+        self.memo.clear();
         self.searches.clear();
-        self.careful_until = LOOKBEHIND;
+        (self.careful_until, self.long) = (LOOKBEHIND, 0..0);
     }
 
     #[inline]
     pub(crate) fn scan(&mut self, text: &str, start: usize) -> Lexeme {
         if start >= self.careful_until
             && let Some((token, end)) = self.lexer.ascii.scan(text.as_bytes(), start)
+            && (end - start <= LONG || !self.overlaps_long(start..end))
         {
             return Lexeme { token, end, reach: end + 1, fault: None };
         }
         self.scan_with_care(text, start)
+    }
+
+    /// Notes a long token. If it starts inside the last, many more may, and the memo pays.
+    #[cold]
+    fn overlaps_long(&mut self, token: Range<usize>) -> bool {
+        let overlaps = self.long.start < token.start && token.start < self.long.end;
+        if !overlaps {
+            self.long = token;
+        }
+        overlaps
     }
 
     #[inline(never)]
@@ -140,7 +163,8 @@ impl<'a> Scanner<'a> {
         let mut at = start;
         matches.reach = loop {
             if at.is_multiple_of(STRIDE) && cache.clear_count() == clear_count {
-                if let Some(&reach) = self.dead_ends.get(&(at, state)) {
+                if let Some(&Rest { whole, reach }) = self.memo.get(&(at, state)) {
+                    matches.whole = whole.or(matches.whole);
                     break reach;
                 }
                 trail.push((at, state));
@@ -149,7 +173,6 @@ impl<'a> Scanner<'a> {
             (state, next) = automaton.step(cache, state, text.as_bytes(), at);
             if state.is_match() {
                 matches.add(automaton, automaton.matches(cache, state), at);
-                trail.clear();
             }
             if state.is_dead() || next > text.len() {
                 // After a carriage return it has peeked for a line feed.
@@ -157,11 +180,19 @@ impl<'a> Scanner<'a> {
             }
             at = next;
         };
-        if cache.clear_count() != clear_count {
-            self.dead_ends.clear();
+        let is_cleared = cache.clear_count() != clear_count;
+        let Matches { whole, ref openers, reach } = matches;
+        // Of a usual token, only what the automaton read beyond it is worth remembering.
+        let is_usual = |&end: &usize| end - start <= LONG || !self.overlaps_long(start..end);
+        let usual_end = whole.map(|(_, end)| end).filter(is_usual);
+        let passed = openers.iter().map(|&(_, end)| end).chain(usual_end).max();
+        trail.retain(|&mut (at, _)| Some(at) > passed);
+        if is_cleared {
+            self.memo.clear();
         } else if trail.len() > 1 {
-            self.dead_ends.extend(trail.into_iter().map(|key| (key, matches.reach)));
-            self.careful_until = self.careful_until.max(matches.reach);
+            let rest = |at| Rest { whole: whole.filter(|&(_, end)| end >= at), reach };
+            self.memo.extend(trail.into_iter().map(|(at, state)| ((at, state), rest(at))));
+            self.careful_until = self.careful_until.max(reach);
         }
         matches
     }
@@ -177,7 +208,7 @@ impl<'a> Scanner<'a> {
             .map(|(rank, rule)| (progress(automaton, cache, rank, text, start), rule.token));
         let stuck = stuck.max_by_key(|&(end, _)| end).filter(|&(end, _)| end > start);
         if cache.clear_count() != clear_count {
-            self.dead_ends.clear();
+            self.memo.clear();
         }
         let Some((end, token)) = stuck else { return stray(text, start) };
         let quote = text[start..].chars().next().filter(|first| matches!(first, '"' | '\'' | '`'));

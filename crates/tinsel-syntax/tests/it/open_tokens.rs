@@ -36,6 +36,17 @@ fn nor_does_long_soft_text() {
 }
 
 #[test]
+fn a_comment_ends_where_those_did_that_only_seemed_to_begin_in_soft_text() {
+    for (count, word) in (100..133).zip(["a", "é"].into_iter().cycle()) {
+        let (template, comment) =
+            (format!("${{{word}}}//").repeat(count), "no code ".repeat(count));
+        let shown = JAVASCRIPT.show(&format!("a = `{template}`; // {comment}\nf(1);"));
+        assert!(shown.contains("[f [( 1 )]]") && !shown.contains("code"), "{shown}");
+        assert_eq!(shown.trim_end().lines().count(), 1, "{shown}");
+    }
+}
+
+#[test]
 fn it_is_not_read_to_the_end_on_each_key() {
     let (language, half) = (Language::new(GRAMMAR), "x = y;\n".repeat(30_000));
     for opener in ["a = [=[", "a = '''", "/* /*"] {

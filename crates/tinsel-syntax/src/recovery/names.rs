@@ -228,7 +228,10 @@ fn plain_words(name: &str) -> String {
         let found = ABBREVIATIONS.iter().find(|(short, _)| short.contains(&word));
         found.map_or(word, |(_, long)| long)
     };
-    let words: Vec<&str> = spaced.split('_').filter(|word| !word.is_empty()).map(in_full).collect();
+    let mut words: Vec<&str> =
+        spaced.split('_').filter(|word| !word.is_empty()).map(in_full).collect();
+    // `IdentifierName` would be "a name name".
+    words.dedup();
     let words = words.join(" ");
     let sounds_like_consonant = ["uni", "us", "ur", "one"].iter().any(|it| words.starts_with(it));
     let is_plural =

@@ -245,17 +245,19 @@ fn symbols_and_labels_are_called_what_the_author_calls_them() {
 fn without_descriptions_names_become_plain_words() {
     let language = grammar(
         r#"token IDENT = /[a-z]+/; token STR_LIT = /'[^']*'/;
-        File = "set" IDENT "=" STR_LIT ";" | "do" IfStmt ";" | "use" Path ";";
+        File = "set" IDENT "=" STR_LIT ";" | "do" IfStmt ";" | "use" Path ";" | "get" IdentName ";";
+        IdentName = IDENT | "set";
         IfStmt = "if" | "unless"; Path = IDENT+ sep ".";"#,
     );
     check(
         &language,
-        &["set size width;", "set size = width;", "do ;", "use ;"],
+        &["set size width;", "set size = width;", "do ;", "use ;", "get ;"],
         expect![[r#"
         1:10: error[syntax]: expected `=`, found `width`
         1:12: error[syntax]: expected a string literal, found `width`
         1:4: error[syntax]: expected an if statement, found `;`
         1:5: error[syntax]: expected a path, found `;`
+        1:5: error[syntax]: expected a name, found `;`
     "#]],
     );
 }

@@ -206,7 +206,7 @@ impl<'r, 'a> Evaluator<'r> for Reader<'r, 'a, '_> {
 
     fn local(&mut self, node: Node<'a>, rule: RuleId) -> Eval {
         let is_layer = self.layer(Occurrence::Rule(node, rule)).is_some();
-        if !is_layer && self.trail.is_none() && self.program().is_light(rule) {
+        if !is_layer && self.trail.is_none() && self.needs_no_memo(rule) {
             return self.light(node, rule);
         }
         self.read_and_note(Occurrence::Rule(node, rule), &[])

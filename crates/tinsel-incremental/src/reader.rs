@@ -37,6 +37,8 @@ pub(crate) struct Reader<'r, 'a, 's> {
     unit: Option<Node<'a>>,
     /// The light rules that it has run.
     light: SmallVec<[Light; 8]>,
+    /// How many of those are running now.
+    open_light: u8,
     /// Where the inherited attributes of that unit's head are, as far as the checks have read them.
     inherited: SmallVec<[(AttributeId, Node<'a>, Task); 2]>,
     /// How many rules it has run.
@@ -49,6 +51,11 @@ impl Drop for Reader<'_, '_, '_> {
         self.language.activity.add_runs(self.runs);
     }
 }
+
+/// Further light rules get a memo. Only the engine grows the native stack for a long chain of rules,
+/// and those that have run are searched one by one.
+const MOST_OPEN_LIGHT: u8 = 8;
+const MOST_LIGHT: usize = 128;
 
 struct Light {
     node: NodeId,
@@ -84,6 +91,7 @@ impl<'r, 'a, 's> Reader<'r, 'a, 's> {
             tables: SmallVec::new(),
             unit: None,
             light: SmallVec::new(),
+            open_light: 0,
             inherited: SmallVec::new(),
             runs: 0,
         }
@@ -212,6 +220,13 @@ impl<'r, 'a, 's> Reader<'r, 'a, 's> {
         run.value
     }
 
+    #[inline]
+    pub(crate) fn needs_no_memo(&self, rule: RuleId) -> bool {
+        self.language.program().is_light(rule)
+            && self.open_light < MOST_OPEN_LIGHT
+            && self.light.len() < MOST_LIGHT
+    }
+
     /// Runs a rule that is not worth a memo, once in this task. The reader takes on what it reads.
     pub(crate) fn light(&mut self, node: Node<'a>, rule: RuleId) -> Eval {
         let is_same = |it: &Light| it.rule == rule && it.node == node.id();
@@ -219,7 +234,9 @@ impl<'r, 'a, 's> Reader<'r, 'a, 's> {
             Some(index) => index,
             None => {
                 let outer = (self.layers.take(), std::mem::take(&mut self.fault));
+                self.open_light += 1;
                 let (value, fault) = (self.run(node, rule, None, None), self.fault.take());
+                self.open_light -= 1;
                 (self.layers, self.fault) = outer;
                 self.light.push(Light { node: node.id(), rule, value: value?, fault });
                 self.light.len() - 1
@@ -312,7 +329,7 @@ impl<'r, 'a, 's> Reader<'r, 'a, 's> {
     /// Mostly nobody else reads that.
     #[inline]
     fn runs_in_place(&self, node: Node<'a>, rule: RuleId) -> bool {
-        self.unit.is_some() && self.language.program().is_light(rule) && self.context.is_near(node)
+        self.unit.is_some() && self.needs_no_memo(rule) && self.context.is_near(node)
     }
 
     /// Which layer of the running rule an occurrence is.

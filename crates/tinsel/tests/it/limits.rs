@@ -285,3 +285,21 @@ fn a_deep_tree_and_a_deep_value_are_printed_and_dropped() {
         );
     }
 }
+
+#[test]
+fn a_long_chain_of_cheap_rules_in_one_production_fits_the_stack() {
+    const LEN: usize = 3000;
+    let each = |item: &dyn Fn(usize) -> String| String::from_iter((1..=LEN).map(item));
+    let attributes = each(&|n| format!("syn a{n}: Bool on S;"));
+    for (declarations, keyword) in [("", "let"), (&*attributes, "")] {
+        let rules = each(&|n| format!("{keyword} a{n} = not a{};", n - 1));
+        let grammar = format!(
+            r#"{TOKENS} {declarations}
+            S = N {{ let a0 = N.text == "1"; {rules} check odd: a{LEN} else "no"; }};"#
+        );
+        let mut open = Open::new(&Language::from_text(&grammar).unwrap(), "1");
+        assert_eq!(open.document().diagnostics().len(), 0);
+        open.replace("1", "2");
+        assert_eq!(open.document().diagnostics().len(), 1);
+    }
+}

@@ -3,6 +3,7 @@
 //! Each node has a row of cells, for the tasks to which the routes give a column. The other
 //! tasks find their cells through a hash table.
 
+use std::collections::hash_map::Entry;
 use std::hash::{Hash, Hasher};
 use std::ops::Range;
 
@@ -114,6 +115,8 @@ pub(super) struct Memo {
 
 /// The bit that marks the number of a cell outside the rows.
 const HASHED: u32 = 1 << 31;
+/// About as many cells as a batch of nodes has.
+const MOST_PREFETCHED: u32 = 4096;
 
 impl Memo {
     pub(super) fn new(tree: &Tree) -> Memo {
@@ -156,15 +159,23 @@ impl Memo {
             Arguments::None => Value::Unknown,
             Arguments::One(value) | Arguments::Several(value) => value.clone(),
         };
-        let cell = *self.hashed.entry((node, kind, packed)).or_insert_with(|| {
-            self.extra.push(Cell::Empty);
-            HASHED + self.extra.len() as u32 - 1
-        });
+        let cell = match self.hashed.entry((node, kind, packed)) {
+            Entry::Occupied(known) => *known.get(),
+            // To read the number back from the table would wait for a miss of the cache.
+            Entry::Vacant(new) => {
+                let cell = HASHED + self.extra.len() as u32;
+                self.extra.push(Cell::Empty);
+                new.insert(cell);
+                cell
+            }
+        };
         Task { node, kind, cell, arguments }
     }
 
+    /// Of a long range only the end, since a twin's row may lie far below those of its neighbours.
     pub(super) fn prefetch(&self, cells: Range<u32>) {
-        let cells = self.cells.get(cells.start as usize..cells.end as usize).unwrap_or_default();
+        let start = cells.start.max(cells.end.saturating_sub(MOST_PREFETCHED));
+        let cells = self.cells.get(start as usize..cells.end as usize).unwrap_or_default();
         crate::prefetch(cells, |cell| matches!(cell, Cell::Running));
     }
 

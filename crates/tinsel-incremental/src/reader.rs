@@ -36,7 +36,7 @@ pub(crate) struct Reader<'r, 'a, 's> {
     /// The head of the unit, if the task is its checks.
     unit: Option<Node<'a>>,
     /// The light rules that it has run.
-    light: SmallVec<[Light; 8]>,
+    light: Vec<Light>,
     /// How many of those are running now.
     open_light: u8,
     /// Where the inherited attributes of that unit's head are, as far as the checks have read them.
@@ -56,6 +56,8 @@ impl Drop for Reader<'_, '_, '_> {
 /// and those that have run are searched one by one.
 const MOST_OPEN_LIGHT: u8 = 8;
 const MOST_LIGHT: usize = 128;
+/// Enough for the checks of most units.
+const USUAL_LIGHT: usize = 16;
 
 struct Light {
     node: NodeId,
@@ -90,7 +92,7 @@ impl<'r, 'a, 's> Reader<'r, 'a, 's> {
             layers: None,
             tables: SmallVec::new(),
             unit: None,
-            light: SmallVec::new(),
+            light: Vec::new(),
             open_light: 0,
             inherited: SmallVec::new(),
             runs: 0,
@@ -103,7 +105,11 @@ impl<'r, 'a, 's> Reader<'r, 'a, 's> {
         slot: Slot,
         argument: Option<&Value>,
     ) -> Outcome {
-        let value = self.perform(node, Task::of(slot), argument);
+        let value = match Task::of(slot) {
+            // A long chain of occurrences is mostly rules, and should take little stack for each.
+            Task::Rule(rule) => self.run_task(node, rule, None, argument),
+            task => self.perform(node, task, argument),
+        };
         match value {
             Ok(value) => Outcome { value, trouble: self.fault.take() },
             Err(Stuck) => match (self.stuck.as_deref(), self.language.bottom(slot)) {
@@ -113,7 +119,7 @@ impl<'r, 'a, 's> Reader<'r, 'a, 's> {
         }
     }
 
-    #[inline]
+    #[inline(never)]
     fn perform(&mut self, node: Node<'a>, task: Task, argument: Option<&Value>) -> Eval {
         match task {
             Task::Rule(rule) => self.run_task(node, rule, None, argument),
@@ -238,6 +244,7 @@ impl<'r, 'a, 's> Reader<'r, 'a, 's> {
                 let (value, fault) = (self.run(node, rule, None, None), self.fault.take());
                 self.open_light -= 1;
                 (self.layers, self.fault) = outer;
+                self.light.reserve(if self.light.is_empty() { USUAL_LIGHT } else { 1 });
                 self.light.push(Light { node: node.id(), rule, value: value?, fault });
                 self.light.len() - 1
             }

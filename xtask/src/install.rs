@@ -71,7 +71,9 @@ impl Outside<'_> {
     }
 
     fn install_from_packages(&self) -> Result<PathBuf> {
-        run(self.cargo("package").arg("--workspace").current_dir(&self.clone))?;
+        // These two are never published, and use files outside their folders.
+        let all = ["--workspace", "--exclude", "tinsel-benches", "--exclude", "xtask"];
+        run(self.cargo("package").args(all).current_dir(&self.clone))?;
         let unpacked = self.folder.join("unpacked");
         fs::create_dir(&unpacked)?;
         let suffix = concat!("-", env!("CARGO_PKG_VERSION"), ".crate");

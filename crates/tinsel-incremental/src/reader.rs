@@ -52,9 +52,10 @@ impl Drop for Reader<'_, '_, '_> {
     }
 }
 
-/// Further light rules get a memo. Only the engine grows the native stack for a long chain of rules,
-/// and those that have run are searched one by one.
+/// A light rule, which is cheap to repeat, runs in its reader with no memo. Only this many do so inside
+/// each other, since nothing grows the native stack for them.
 const MOST_OPEN_LIGHT: u8 = 8;
+/// And only this many in one task, since their values are searched one by one.
 const MOST_LIGHT: usize = 128;
 /// Enough for the checks of most units.
 const USUAL_LIGHT: usize = 16;

@@ -172,7 +172,8 @@ impl Memo {
         Task { node, kind, cell, arguments }
     }
 
-    /// Of a long range only the end, since a twin's row may lie far below those of its neighbours.
+    /// Brings cells into the cache. Of a long range it takes only the end: a [twin](crate::twins) may
+    /// share a row far from those of its neighbours, and the cells between are not needed.
     pub(super) fn prefetch(&self, cells: Range<u32>) {
         let start = cells.start.max(cells.end.saturating_sub(MOST_PREFETCHED));
         let cells = self.cells.get(start as usize..cells.end as usize).unwrap_or_default();
